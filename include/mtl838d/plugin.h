@@ -1,0 +1,118 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * The interface between mtl838d and a source of readings.
+ *
+ * A plugin is a shared object, NAME.so in the plugin folder, that defines `mtl838d_plugin`. Each
+ * entry of `sources` in the configuration is one instance of it. Calls that can fail return 0 or
+ * a negative errno. Only create() may block: the rest shares a thread with the Modbus replies.
+ *
+ * Later releases keep loading version 1 plugins: they add to the end of struct mtl838d_host, and
+ * raise the version for any other change.
+ */
+#ifndef MTL838D_PLUGIN_H
+#define MTL838D_PLUGIN_H
+
+#include <stdbool.h>
+
+struct config_setting_t; /* <libconfig.h> */
+struct sd_event;         /* <systemd/sd-event.h> */
+
+#define MTL838D_PLUGIN_VERSION 1
+#define MTL838D_CHANNELS 16
+#define MTL838D_TRANSMITTER_MAX 1000 /* a source numbers its transmitters from 1 */
+
+enum mtl838d_unit {
+    MTL838D_OPEN,   /* no value: a broken sensor, or none. A zeroed reading is open. */
+    MTL838D_NUMBER, /* any other quantity; scaled as millivolts are */
+    MTL838D_MILLIVOLT,
+    MTL838D_OHM,
+    MTL838D_CELSIUS,
+    MTL838D_MILLIAMP,
+};
+
+/* A value that is not finite counts as open. */
+struct mtl838d_reading {
+    enum mtl838d_unit unit;
+    double value;
+};
+
+#define MTL838D_HIGHWAY_1 1u
+#define MTL838D_HIGHWAY_2 2u
+
+/* One whole scan of one transmitter. */
+struct mtl838d_sample {
+    struct mtl838d_reading channels[MTL838D_CHANNELS];
+    struct mtl838d_reading cold_junction; /* MTL838D_CELSIUS, or open */
+    unsigned highways;                    /* where it is heard; a single link is highway 1 */
+    bool auxiliary_open;
+    bool lasting; /* valid until the next push() or fail(), whatever stale_after_ms says */
+};
+
+enum mtl838d_transmitter_type {
+    MTL838D_MTL831B = 1,
+    MTL838D_MTL832 = 2,
+};
+
+/* What a receiver expects of a transmitter. A master can change it at any time. */
+struct mtl838d_transmitter {
+    enum mtl838d_transmitter_type type;
+    unsigned line_frequency; /* the mains frequency to reject: 50 or 60 */
+};
+
+/* The values are syslog's priorities. */
+enum mtl838d_level {
+    MTL838D_ERROR = 3,
+    MTL838D_WARNING = 4,
+    MTL838D_INFO = 6,
+    MTL838D_DEBUG = 7,
+};
+
+/* The daemon's side of one instance, valid until destroy() returns. Calls copy their arguments. */
+struct mtl838d_host {
+    const char *name;       /* the source's */
+    const char *config_dir; /* where relative paths start */
+    const char *data_dir;   /* where the project's data files are installed */
+    unsigned stale_after_ms;
+
+    /* In create() only. */
+
+    /* A mistake (MTL838D_ERROR) or a doubt in the settings. A NULL file is the configuration. */
+    void (*report)(struct mtl838d_host *host, enum mtl838d_level level, const char *file,
+                   unsigned line, const char *message);
+    /* Names a serial device that start() will open, so that a second user of it is an error. */
+    void (*claim_device)(struct mtl838d_host *host, unsigned line, const char *path);
+    /* Names a file that create() read, so that a reload restarts the source when it changes. */
+    void (*depend_on_file)(struct mtl838d_host *host, const char *path);
+
+    /* From start() on, and on the loop's thread only. */
+
+    void (*push)(struct mtl838d_host *host, unsigned number, const struct mtl838d_sample *sample);
+    /* Fails a transmitter now, without waiting for stale_after_ms. */
+    void (*fail)(struct mtl838d_host *host, unsigned number, const char *reason);
+    /* False if no receiver uses that transmitter at present. */
+    bool (*describe)(struct mtl838d_host *host, unsigned number,
+                     struct mtl838d_transmitter *transmitter);
+    /* For changes of state, not for each scan. Rate-limited. */
+    void (*log)(struct mtl838d_host *host, enum mtl838d_level level, const char *message);
+};
+
+struct mtl838d_plugin {
+    unsigned version; /* MTL838D_PLUGIN_VERSION */
+
+    /*
+     * Checks the settings and makes an idle instance. It opens no device and writes nothing: it
+     * also serves --check, and reloads that are then dropped. It may run on another thread, beside
+     * a running instance. `settings` is the source's group less the daemon's own keys, with key
+     * names in lower case and arrays turned into lists; it is gone after the call.
+     */
+    int (*create)(struct mtl838d_host *host, const struct config_setting_t *settings,
+                  void **instance);
+    /* Adds the instance's event sources to the loop. A missing device is no reason to fail. */
+    int (*start)(void *instance, struct sd_event *loop);
+    /* Stops and frees an instance, started or not. */
+    void (*destroy)(void *instance);
+};
+
+extern __attribute__((visibility("default"))) const struct mtl838d_plugin mtl838d_plugin;
+
+#endif

@@ -1,0 +1,22 @@
+/* Big-endian words, the order of Modbus and of the store. */
+#pragma once
+
+#include <stdint.h>
+
+static inline uint16_t be16_get(const uint8_t *bytes) {
+    return (uint16_t)(bytes[0] << 8 | bytes[1]);
+}
+
+static inline void be16_put(uint8_t *bytes, uint16_t value) {
+    bytes[0] = (uint8_t)(value >> 8);
+    bytes[1] = (uint8_t)value;
+}
+
+static inline uint32_t be32_get(const uint8_t *bytes) {
+    return (uint32_t)be16_get(bytes) << 16 | be16_get(bytes + 2);
+}
+
+static inline void be32_put(uint8_t *bytes, uint32_t value) {
+    be16_put(bytes, (uint16_t)(value >> 16));
+    be16_put(bytes + 2, (uint16_t)value);
+}
