@@ -1,0 +1,17 @@
+/* Resistance thermometers. */
+#pragma once
+
+enum rtd_curve {
+    RTD_PT100, /* IEC 60751, alpha 0.00385: the hardware's only curve */
+    RTD_PT100_3911,
+    RTD_NI120,
+    RTD_CU10,
+    RTD_CURVE_COUNT,
+};
+
+/* As the configuration spells them, with a NULL after the last. */
+extern const char *const rtd_curve_names[RTD_CURVE_COUNT + 1];
+
+/* Past the ends of a curve both go on in a straight line, at the end's slope. */
+double rtd_ohms(enum rtd_curve type, double celsius);
+double rtd_celsius(enum rtd_curve type, double ohms);
