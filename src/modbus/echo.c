@@ -1,0 +1,63 @@
+/*
+ * With `echo` set, the first frame that equals our reply is its echo. Without it we go by
+ * evidence, so that a wrong setting cannot have us answer ourselves for ever. Most replies are no
+ * valid request, and hearing one settles the matter. The reply to a single write is its request
+ * over again; a run of those that is too quick for a master is settled by a probe.
+ */
+#include "modbus/echo.h"
+
+#include "modbus/frame.h"
+
+/* An echo is due within the adapter's latency; this also allows for a busy machine. */
+#define ECHO_LATEST (200 * USEC_PER_MS)
+#define PROBE_AFTER_REPEATS 2
+#define PROBE_EVERY_REPEATS 64
+
+void echo_guard_sent(struct echo_guard *guard, const struct frame *request,
+                     const struct frame *reply, usec_t wire_time, usec_t now) {
+    guard->listening = true;
+    guard->ambiguous = frame_equal(request, reply);
+    guard->sent = *reply;
+    guard->sent_at = now;
+    guard->wire_time = wire_time;
+}
+
+bool echo_guard_heard(struct echo_guard *guard, const struct serial_settings *serial,
+                      const struct frame *frame, usec_t now) {
+    if (!guard->listening)
+        return false;
+    guard->listening = false;
+
+    usec_t elapsed = now - guard->sent_at;
+    if (frame_equal(frame, &guard->sent)) {
+        bool expected = serial->echo || guard->evidence == ECHO_PRESENT;
+        if (!guard->ambiguous || (expected && elapsed <= guard->wire_time + ECHO_LATEST)) {
+            guard->evidence = ECHO_PRESENT;
+            guard->quick_repeats = 0;
+            return true;
+        }
+        /* A master must hear all of our reply before it sends as much again. */
+        usec_t too_quick = guard->wire_time + (guard->evidence == ECHO_ABSENT
+                                                   ? guard->wire_time + serial_pause(serial)
+                                                   : serial_silence(serial));
+        if (!expected && elapsed < too_quick) {
+            guard->quick_repeats++;
+            return false;
+        }
+    }
+    guard->evidence = ECHO_ABSENT;
+    guard->quick_repeats = 0;
+    return false;
+}
+
+bool echo_guard_wants_probe(const struct echo_guard *guard) {
+    return guard->quick_repeats % PROBE_EVERY_REPEATS == PROBE_AFTER_REPEATS;
+}
+
+void echo_guard_probed(struct echo_guard *guard, bool echoed) {
+    guard->evidence = echoed ? ECHO_PRESENT : ECHO_ABSENT;
+    if (echoed) {
+        guard->listening = false;
+        guard->quick_repeats = 0;
+    }
+}

@@ -1,0 +1,73 @@
+#include "modbus/frame.h"
+
+#include "modbus/check.h"
+
+#include <string.h>
+
+void frame_set(struct frame *frame, const uint8_t *bytes, size_t length) {
+    frame->address = bytes[0];
+    frame->length = length - 1;
+    memcpy(frame->pdu, bytes + 1, length - 1);
+}
+
+bool frame_equal(const struct frame *a, const struct frame *b) {
+    return a->address == b->address && a->length == b->length &&
+           memcmp(a->pdu, b->pdu, a->length) == 0;
+}
+
+void frame_set_exception(struct frame *reply, const struct frame *request, enum exception code) {
+    reply->address = request->address;
+    reply->length = 2;
+    reply->pdu[0] = request->pdu[0] | FUNCTION_EXCEPTION;
+    reply->pdu[1] = (uint8_t)code;
+}
+
+size_t frame_encode_rtu(const struct frame *frame, uint8_t wire[RTU_FRAME_MAX]) {
+    size_t length = 1 + frame->length;
+    wire[0] = frame->address;
+    memcpy(wire + 1, frame->pdu, frame->length);
+    uint16_t crc = crc16(wire, length);
+    wire[length++] = (uint8_t)crc;
+    wire[length++] = (uint8_t)(crc >> 8);
+    return length;
+}
+
+static uint8_t *put_hex(uint8_t *out, uint8_t byte) {
+    static const uint8_t digits[] = "0123456789ABCDEF";
+    *out++ = digits[byte >> 4];
+    *out++ = digits[byte & 0xF];
+    return out;
+}
+
+size_t frame_encode_ascii(const struct frame *frame, uint8_t wire[ASCII_FRAME_MAX]) {
+    uint8_t *out = wire;
+    *out++ = ':';
+    out = put_hex(out, frame->address);
+    for (size_t i = 0; i < frame->length; i++)
+        out = put_hex(out, frame->pdu[i]);
+    out = put_hex(out, (uint8_t)(lrc(frame->pdu, frame->length) - frame->address));
+    *out++ = '\r';
+    *out++ = '\n';
+    return (size_t)(out - wire);
+}
+
+const char *exception_name(unsigned code) {
+    switch (code) {
+    case EXCEPTION_ILLEGAL_FUNCTION:
+        return "illegal function";
+    case EXCEPTION_ILLEGAL_ADDRESS:
+        return "illegal data address";
+    case EXCEPTION_ILLEGAL_VALUE:
+        return "illegal data value";
+    case EXCEPTION_DEVICE_FAILURE:
+        return "slave device failure";
+    case EXCEPTION_DEVICE_BUSY:
+        return "slave device busy";
+    case EXCEPTION_NEGATIVE_ACKNOWLEDGE:
+        return "negative acknowledge";
+    case EXCEPTION_NO_SUCH_UNIT:
+        return "no such unit";
+    default:
+        return "unknown exception";
+    }
+}

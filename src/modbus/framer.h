@@ -1,0 +1,18 @@
+/* How the serial framers hand over what they find. */
+#pragma once
+
+#include "modbus/protocol.h"
+
+#include <stdbool.h>
+
+struct frame_context {
+    bool last;     /* nothing has followed it on the line */
+    bool doubtful; /* it may be data of a frame that was cut off */
+};
+
+struct framer_sink {
+    void (*frame)(void *userdata, const struct frame *frame, struct frame_context context);
+    /* Bytes that are no frame. `again` if they go on from the last call, as the same fault. */
+    void (*garbage)(void *userdata, const uint8_t *bytes, size_t length, bool again);
+    void *userdata;
+};

@@ -1,0 +1,220 @@
+/*
+ * A program sees neither the gaps between frames nor their absence: USB adapters and FIFOs join
+ * frames and split them. So frames are found by their lengths and CRCs, and time only says where
+ * to try again after a fault.
+ *
+ * Invariants: the buffer starts where a frame can start, which is after a frame, a glitch byte or
+ * a pause. We never search inside a frame that may still complete, so a neighbour's data cannot
+ * pass for a request. Only rtu_framer_silence() gives up on such a frame, since a late call to
+ * rtu_framer_feed() shows that we were busy and not that the line was quiet.
+ */
+#include "modbus/rtu_framer.h"
+
+#include "base/macros.h"
+#include "modbus/check.h"
+#include "modbus/rtu_length.h"
+
+#include <string.h>
+
+#define GLITCH_MAX 2
+#define LOOPBACK_MIN 8
+
+struct verdict {
+    enum {
+        BROKEN,
+        UNFINISHED,
+        WHOLE
+    } kind;
+    size_t length; /* found or expected; 0 where there is no telling */
+};
+
+static bool is_glitch_byte(uint8_t byte) {
+    return byte == 0x00 || byte == 0xFF;
+}
+
+bool rtu_is_glitch(const uint8_t *bytes, size_t length) {
+    if (length > GLITCH_MAX)
+        return false;
+    for (size_t i = 0; i < length; i++)
+        if (!is_glitch_byte(bytes[i]))
+            return false;
+    return true;
+}
+
+static struct verdict judge_open_length(const uint8_t *bytes, size_t available) {
+    /* A frame and a 00 after it check out as well, so a loopback is held to whole words. */
+    bool loopback = bytes[1] == FUNCTION_DIAGNOSTICS;
+    uint16_t crc = CRC16_START;
+    for (size_t length = 1; length <= MIN(available, RTU_FRAME_MAX); length++) {
+        crc = crc16_add(crc, bytes[length - 1]);
+        if (crc == 0 &&
+            (loopback ? length >= LOOPBACK_MIN && length % 2 == 0 : length >= RTU_FRAME_MIN))
+            return (struct verdict){WHOLE, length};
+    }
+    return (struct verdict){available < RTU_FRAME_MAX ? UNFINISHED : BROKEN, 0};
+}
+
+static struct verdict judge_length(const uint8_t *bytes, size_t available, size_t length) {
+    if (length == RTU_LENGTH_NONE)
+        return (struct verdict){BROKEN, 0};
+    if (length == RTU_LENGTH_OPEN)
+        return judge_open_length(bytes, available);
+    if (length > available)
+        return (struct verdict){UNFINISHED, length};
+    return (struct verdict){crc16(bytes, length) == 0 ? WHOLE : BROKEN, length};
+}
+
+static struct verdict better(struct verdict a, struct verdict b) {
+    if (a.kind != b.kind)
+        return a.kind > b.kind ? a : b;
+    return a.kind == WHOLE || a.length >= b.length ? a : b;
+}
+
+/* What starts at `start`? Unless `final`, more bytes may follow. */
+static struct verdict judge(const struct rtu_framer *framer, size_t start, bool final) {
+    const uint8_t *bytes = framer->bytes + start;
+    size_t available = framer->length - start;
+    if (available < 2)
+        return (struct verdict){UNFINISHED, 0};
+
+    if (framer->sent_length > 0 &&
+        memcmp(bytes, framer->sent, MIN(available, framer->sent_length)) == 0) {
+        if (available >= framer->sent_length)
+            return (struct verdict){WHOLE, framer->sent_length};
+        if (!final)
+            return (struct verdict){UNFINISHED, framer->sent_length};
+    }
+
+    struct verdict request = judge_length(bytes, available, rtu_request_length(bytes, available));
+    if (is_glitch_byte(bytes[0])) {
+        bool credible = bytes[0] == ADDRESS_BROADCAST && rtu_may_be_broadcast(bytes, available);
+        bool by_length = rtu_request_length(bytes, available) != RTU_LENGTH_OPEN;
+        return credible || (request.kind == WHOLE && by_length) ? request
+                                                                : (struct verdict){BROKEN, 0};
+    }
+    if (framer->ours[bytes[0]] && !(bytes[1] & FUNCTION_EXCEPTION))
+        return request;
+
+    struct verdict reply = judge_length(bytes, available, rtu_reply_length(bytes, available));
+    bool awaited = bytes[0] == framer->awaited.address && bytes[1] == framer->awaited.function &&
+                   reply.length == framer->awaited.length;
+    if (awaited && (reply.kind == WHOLE || (reply.kind == UNFINISHED && !final)))
+        return reply;
+    return better(request, reply);
+}
+
+static void consume(struct rtu_framer *framer, size_t count) {
+    framer->length -= count;
+    framer->shadow -= MIN(framer->shadow, count);
+    memmove(framer->bytes, framer->bytes + count, framer->length);
+    memmove(framer->after_pause, framer->after_pause + count, framer->length);
+}
+
+static void await_reply(struct rtu_framer *framer, const uint8_t *request, size_t length) {
+    framer->awaited.address = request[0];
+    framer->awaited.function = request[1];
+    framer->awaited.length = rtu_expected_reply_length(request, length);
+}
+
+static void take_frame(struct rtu_framer *framer, size_t length) {
+    struct frame frame;
+    frame_set(&frame, framer->bytes, length - 2);
+    struct frame_context context = {
+        .last = rtu_is_glitch(framer->bytes + length, framer->length - length),
+        .doubtful = framer->shadow > 0,
+    };
+    await_reply(framer, framer->bytes, length);
+    framer->sent_length = 0;
+    framer->faulted = false;
+    consume(framer, length);
+    framer->sink.frame(framer->sink.userdata, &frame, context);
+}
+
+static void take_garbage(struct rtu_framer *framer, size_t length, bool new_fault) {
+    framer->sink.garbage(framer->sink.userdata, framer->bytes, length,
+                         framer->faulted && !new_fault);
+    framer->faulted = true;
+    consume(framer, length);
+}
+
+/* The offset of the first pause after the start, or of the end. */
+static size_t next_pause(const struct rtu_framer *framer) {
+    size_t offset = 1;
+    while (offset < framer->length && !framer->after_pause[offset])
+        offset++;
+    return offset;
+}
+
+/* The buffer starts with no frame of a length that we know. */
+static void recover(struct rtu_framer *framer, struct verdict verdict, bool final) {
+    size_t pause = next_pause(framer);
+    if (pause >= RTU_FRAME_MIN && pause <= RTU_FRAME_MAX && crc16(framer->bytes, pause) == 0) {
+        take_frame(framer, pause); /* sound, but not as long as its function should be */
+        return;
+    }
+    if (is_glitch_byte(framer->bytes[0])) {
+        consume(framer, 1);
+        return;
+    }
+    if (verdict.kind == UNFINISHED && !framer->ours[framer->bytes[0]])
+        framer->shadow = MAX(framer->shadow, verdict.length);
+
+    bool bad_crc = verdict.kind == BROKEN && verdict.length > 0 && verdict.length <= pause;
+    if (bad_crc && verdict.length < pause && judge(framer, verdict.length, final).kind == WHOLE) {
+        take_garbage(framer, verdict.length, true);
+        return;
+    }
+    framer->adrift = pause == framer->length;
+    take_garbage(framer, pause, bad_crc && verdict.length == pause);
+}
+
+static void parse(struct rtu_framer *framer, bool final) {
+    while (framer->length > 0) {
+        struct verdict verdict = judge(framer, 0, final);
+        if (verdict.kind == WHOLE)
+            take_frame(framer, verdict.length);
+        else if (verdict.kind == BROKEN || final)
+            recover(framer, verdict, final);
+        else
+            return;
+    }
+}
+
+void rtu_framer_feed(struct rtu_framer *framer, const uint8_t *bytes, size_t length, usec_t now) {
+    bool paused = now - framer->last_byte_at >= framer->pause;
+    framer->last_byte_at = now;
+    if (paused)
+        framer->adrift = false;
+
+    /* parse() leaves less than one frame, so each round has room for more than one. */
+    while (length > 0 && !framer->adrift) {
+        size_t count = MIN(length, RTU_BUFFER_SIZE - framer->length);
+        memcpy(framer->bytes + framer->length, bytes, count);
+        memset(framer->after_pause + framer->length, false, count);
+        framer->after_pause[framer->length] = paused;
+        framer->length += count;
+        paused = false;
+        bytes += count;
+        length -= count;
+        parse(framer, false);
+    }
+    if (length > 0)
+        framer->sink.garbage(framer->sink.userdata, bytes, length, true);
+}
+
+usec_t rtu_framer_deadline(const struct rtu_framer *framer) {
+    bool unsettled = framer->length > 0 || framer->faulted;
+    return unsettled ? framer->last_byte_at + framer->silence : USEC_NEVER;
+}
+
+void rtu_framer_silence(struct rtu_framer *framer) {
+    parse(framer, true);
+    framer->adrift = framer->faulted = false;
+    framer->shadow = 0;
+}
+
+void rtu_framer_sent(struct rtu_framer *framer, const uint8_t *wire, size_t length) {
+    await_reply(framer, wire, length);
+    framer->sent = wire;
+    framer->sent_length = length;
+}

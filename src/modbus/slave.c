@@ -1,0 +1,128 @@
+/*
+ * Invariant: we speak only while the request that we answer is the last thing that was on the
+ * line. A request is served when its reply is due and not before, so one that other traffic
+ * overtakes has no effect at all.
+ */
+#include "modbus/slave.h"
+
+#include "base/macros.h"
+
+#include <string.h>
+
+#define GLITCH_BYTES_MAX 2
+#define PROBE_WAIT (20 * USEC_PER_MS)
+
+static bool only_reads(const struct frame *request) {
+    return request->pdu[0] <= FUNCTION_READ_INPUTS ||
+           request->pdu[0] == FUNCTION_READ_EXCEPTION_STATUS ||
+           request->pdu[0] == FUNCTION_DIAGNOSTICS;
+}
+
+static void on_frame(void *userdata, const struct frame *frame, struct frame_context context) {
+    struct slave *slave = userdata;
+    slave->state = SLAVE_IDLE;
+    if (echo_guard_heard(&slave->echo, &slave->serial, frame, slave->heard_at)) {
+        if (!slave->serial.echo)
+            slave->hooks->unexpected_echo(slave->userdata);
+        return;
+    }
+    slave->hooks->heard(slave->userdata, frame);
+
+    if (!slave->ours[frame->address] || frame->pdu[0] & FUNCTION_EXCEPTION || !context.last ||
+        (context.doubtful && !only_reads(frame)))
+        return;
+    slave->state = SLAVE_DELAYING;
+    slave->ticket++;
+    slave->request = *frame;
+    slave->glitch_bytes = 0;
+    slave->due = slave->heard_at + slave->response_delay;
+}
+
+static void on_garbage(void *userdata, const uint8_t *bytes, size_t length, bool again) {
+    struct slave *slave = userdata;
+    slave->state = SLAVE_IDLE;
+    slave->hooks->garbage(slave->userdata, bytes, length, again);
+}
+
+void slave_init(struct slave *slave, const struct serial_settings *serial, usec_t response_delay,
+                const bool *ours, const struct slave_hooks *hooks, void *userdata) {
+    *slave = (struct slave){.hooks = hooks,
+                            .userdata = userdata,
+                            .serial = *serial,
+                            .response_delay = response_delay,
+                            .ours = ours};
+    slave_reset(slave);
+}
+
+void slave_reset(struct slave *slave) {
+    struct framer_sink sink = {on_frame, on_garbage, slave};
+    slave->state = SLAVE_IDLE;
+    slave->echo = (struct echo_guard){0};
+    serial_framer_init(&slave->framer, &slave->serial, slave->ours, sink);
+}
+
+static void serve_if_due(struct slave *slave, usec_t now) {
+    if (slave->state != SLAVE_DELAYING || now < slave->due)
+        return;
+    slave->state = SLAVE_SERVING;
+    slave->hooks->request(slave->userdata, &slave->request, slave->ticket);
+}
+
+static bool is_glitch(struct slave *slave, const uint8_t *bytes, size_t length) {
+    if (slave->serial.ascii)
+        return ascii_is_glitch(bytes, length);
+    slave->glitch_bytes += length;
+    return slave->glitch_bytes <= GLITCH_BYTES_MAX && rtu_is_glitch(bytes, length);
+}
+
+void slave_receive(struct slave *slave, const uint8_t *bytes, size_t length, usec_t now) {
+    slave->heard_at = now;
+    if (slave->state == SLAVE_PROBING && length == 1 && bytes[0] == slave->framer.wire[0]) {
+        slave->state = SLAVE_IDLE;
+        echo_guard_probed(&slave->echo, true);
+        slave->hooks->unexpected_echo(slave->userdata);
+        return;
+    }
+    if (slave->state != SLAVE_IDLE && !is_glitch(slave, bytes, length))
+        slave->state = SLAVE_IDLE;
+
+    serial_framer_feed(&slave->framer, bytes, length, now);
+    serve_if_due(slave, now);
+}
+
+usec_t slave_deadline(const struct slave *slave) {
+    bool waiting = slave->state == SLAVE_DELAYING || slave->state == SLAVE_PROBING;
+    return MIN(serial_framer_deadline(&slave->framer), waiting ? slave->due : USEC_NEVER);
+}
+
+void slave_advance(struct slave *slave, usec_t now) {
+    serial_framer_advance(&slave->framer, now);
+    if (slave->state == SLAVE_PROBING && now >= slave->due) {
+        slave->state = SLAVE_IDLE;
+        echo_guard_probed(&slave->echo, false);
+        slave->echo.sent_at = now;
+        slave->output.send(slave->output.userdata, slave->framer.wire + 1,
+                           slave->framer.wire_length - 1);
+    }
+    serve_if_due(slave, now);
+}
+
+bool slave_reply(struct slave *slave, uint64_t ticket, const struct frame *reply, usec_t now) {
+    if (slave->state != SLAVE_SERVING || ticket != slave->ticket)
+        return false;
+    bool probe = echo_guard_wants_probe(&slave->echo) && frame_equal(&slave->request, reply);
+    serial_framer_encode(&slave->framer, reply);
+    size_t length = slave->framer.wire_length;
+    slave->state = SLAVE_IDLE;
+    if (!slave->output.send(slave->output.userdata, slave->framer.wire, probe ? 1 : length))
+        return false;
+
+    if (probe) {
+        slave->state = SLAVE_PROBING;
+        /* As long as the last repeat took to arrive, and a margin. */
+        slave->due = now + (slave->heard_at - slave->echo.sent_at) + PROBE_WAIT;
+    }
+    echo_guard_sent(&slave->echo, &slave->request, reply, serial_wire_time(&slave->serial, length),
+                    now);
+    return true;
+}

@@ -1,0 +1,59 @@
+/* A slave's manners on a shared serial line: which requests to take, and when it may speak. */
+#pragma once
+
+#include "modbus/echo.h"
+#include "modbus/serial_framer.h"
+
+/* All are called from within the functions below; request() may call slave_reply(). */
+struct slave_hooks {
+    /* Every good frame but our own echo, whoever it is for. */
+    void (*heard)(void *userdata, const struct frame *frame);
+    void (*garbage)(void *userdata, const uint8_t *bytes, size_t length, bool again);
+    /* A request for us, once its delay has passed on a quiet line. */
+    void (*request)(void *userdata, const struct frame *request, uint64_t ticket);
+    /* The line echoes, and the settings do not say so. */
+    void (*unexpected_echo)(void *userdata);
+};
+
+struct slave_output {
+    bool (*send)(void *userdata, const uint8_t *bytes, size_t length); /* false if it cannot */
+    void *userdata;
+};
+
+struct slave {
+    struct slave_output output; /* set after slave_init(), by whoever has the line */
+    const struct slave_hooks *hooks;
+    void *userdata;
+    struct serial_settings serial;
+    usec_t response_delay;
+    const bool *ours;
+
+    enum {
+        SLAVE_IDLE,
+        SLAVE_DELAYING,
+        SLAVE_SERVING,
+        SLAVE_PROBING
+    } state;
+    uint64_t ticket; /* counts requests */
+    usec_t heard_at, due;
+    size_t glitch_bytes; /* since the request */
+    struct frame request;
+    struct echo_guard echo;
+    struct serial_framer framer;
+};
+
+/* `ours` is 256 flags by address, which the caller keeps and may change. */
+void slave_init(struct slave *slave, const struct serial_settings *serial, usec_t response_delay,
+                const bool *ours, const struct slave_hooks *hooks, void *userdata);
+
+/* Forgets what it knew of the line, after that was closed. Old tickets stay void. */
+void slave_reset(struct slave *slave);
+
+void slave_receive(struct slave *slave, const uint8_t *bytes, size_t length, usec_t now);
+
+/* When to call slave_advance(). Pass on all bytes that have arrived by `now` first. */
+usec_t slave_deadline(const struct slave *slave);
+void slave_advance(struct slave *slave, usec_t now);
+
+/* Sends the reply. False if the master has moved on, or the output does not take it. */
+bool slave_reply(struct slave *slave, uint64_t ticket, const struct frame *reply, usec_t now);

@@ -1,0 +1,19 @@
+/* Modbus TCP's MBAP header. A stream has no way back from a bad header, so there is no state. */
+#pragma once
+
+#include "modbus/protocol.h"
+
+#define TCP_HEADER_LENGTH 7
+#define TCP_PDU_MAX 253
+#define TCP_FRAME_MAX (TCP_HEADER_LENGTH + TCP_PDU_MAX)
+
+/*
+ * 0 if the bytes start with a whole frame; -EPROTO if this is not Modbus; or else how many more
+ * bytes can be read without running into the next frame.
+ */
+int tcp_frame_decode(const uint8_t *bytes, size_t length, uint16_t *transaction,
+                     struct frame *frame);
+
+/* The PDU is at most TCP_PDU_MAX long. Returns the length on the wire. */
+size_t tcp_frame_encode(const struct frame *frame, uint16_t transaction,
+                        uint8_t wire[TCP_FRAME_MAX]);
