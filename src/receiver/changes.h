@@ -1,0 +1,20 @@
+/* The differences between two databases, as people would name them. */
+#pragma once
+
+#include "receiver/database.h"
+
+#define VALUE_TEXT_SIZE 112
+
+/* One setting: a register, a pair, or the whole tag. */
+struct change {
+    unsigned address, width;
+    char name[REGISTER_NAME_SIZE];
+    char before[VALUE_TEXT_SIZE], after[VALUE_TEXT_SIZE];
+};
+
+/* Finds the first changed setting at or after *cursor, and moves that past it. */
+bool changes_next(const struct database *before, const struct database *after, enum divisor divisor,
+                  unsigned *cursor, struct change *change);
+
+/* The tag less its trailing spaces, with \xNN for what is not printable ASCII and for " and \. */
+void tag_text(const struct database *database, char text[VALUE_TEXT_SIZE]);

@@ -1,0 +1,87 @@
+#include "receiver/input.h"
+
+#include <math.h>
+#include <string.h>
+
+struct scaling scaling_from_database(const struct database *database, enum divisor divisor,
+                                     unsigned input) {
+    struct scaling scaling = {
+        .type = database_input_type(database, input),
+        .unit = database->holding[HOLDING_UNIT],
+        .safety = database_safety(database, input),
+        .offset = database_offset(database, input),
+    };
+    for (enum parameter parameter = 0; parameter < PARAMETER_COUNT; parameter++)
+        scaling.parameters[parameter] = database_parameter(database, divisor, parameter, input);
+    return scaling;
+}
+
+bool scaling_is_valid(const struct scaling *scaling) {
+    const double *p = scaling->parameters;
+    return isfinite(p[IPZERO]) && isfinite(p[GAIN]) && isfinite(p[OPZERO]) &&
+           !isnan(p[HIGH_ALARM]) && !isnan(p[LOW_ALARM]);
+}
+
+double scaling_engineering(const struct scaling *scaling, double measurement) {
+    if (!input_type_is_temperature(scaling->type))
+        return measurement;
+    return temperature_from_celsius(scaling->unit, measurement);
+}
+
+double scaling_output(const struct scaling *scaling, double engineering) {
+    const double *p = scaling->parameters;
+    return p[GAIN] * (engineering + scaling->offset - p[IPZERO]) + p[OPZERO];
+}
+
+double scaling_input(const struct scaling *scaling, double output) {
+    const double *p = scaling->parameters;
+    return (output - p[OPZERO]) / p[GAIN] + p[IPZERO] - scaling->offset;
+}
+
+void input_clear(struct input *input) {
+    *input = (struct input){.scaling = input->scaling, .measurement = NAN, .engineering = NAN};
+}
+
+void input_configure(struct input *input, const struct scaling *scaling) {
+    if (input->scaling.type != scaling->type)
+        input_clear(input); /* what it holds was measured as something else */
+    input->scaling = *scaling;
+}
+
+static void update_limit_alarms(struct input *input, double deadband) {
+    const double *limits = input->scaling.parameters;
+    bool *alarms = input->alarms;
+    alarms[ALARM_HIGH] = input->output > limits[HIGH_ALARM] - (alarms[ALARM_HIGH] ? deadband : 0);
+    alarms[ALARM_LOW] = input->output < limits[LOW_ALARM] + (alarms[ALARM_LOW] ? deadband : 0);
+}
+
+void input_update(struct input *input, const struct input_options *options,
+                  const struct mtl838d_sample *sample, unsigned channel) {
+    const struct scaling *scaling = &input->scaling;
+    input->fault = FAULT_NONE;
+    if (sample) {
+        input->fault = measure(scaling->type, options, sample, channel, &input->measurement);
+        enum mtl838d_unit unit = sample->channels[channel].unit;
+        if (unit != MTL838D_OPEN)
+            input->ratiometric =
+                unit == MTL838D_MILLIVOLT && input_type_is_resistive(scaling->type);
+    }
+
+    double measurement = input->measurement;
+    if ((!sample || input->fault != FAULT_NONE) && scaling->safety != SAFETY_OFF)
+        measurement =
+            measure_drive(scaling->type, options->rtd_curve, scaling->safety == SAFETY_UPSCALE);
+    input->engineering = scaling_engineering(scaling, measurement);
+
+    bool valid = scaling_is_valid(scaling);
+    if (valid && !isnan(measurement)) {
+        input->output = scaling_output(scaling, input->engineering);
+        update_limit_alarms(input, options->deadband);
+    } else {
+        input->output = valid ? 0 : INFINITY;
+        memset(input->alarms, false, sizeof input->alarms);
+    }
+    if (!valid)
+        input->fault = FAULT_BAD_SCALING;
+    input->alarms[ALARM_OPEN] = input->fault != FAULT_NONE;
+}

@@ -1,0 +1,41 @@
+/* One input: its scaling, its alarms and what it last measured. */
+#pragma once
+
+#include "receiver/measure.h"
+
+/* An input's registers, decoded. */
+struct scaling {
+    const struct input_type *type;
+    enum temperature_unit unit;
+    enum safety safety;
+    double offset;
+    double parameters[PARAMETER_COUNT];
+};
+
+struct scaling scaling_from_database(const struct database *database, enum divisor divisor,
+                                     unsigned input);
+bool scaling_is_valid(const struct scaling *scaling);
+/* A measurement in the receiver's units, which differ from its own for temperatures. */
+double scaling_engineering(const struct scaling *scaling, double measurement);
+double scaling_output(const struct scaling *scaling, double engineering);
+/* The inverse; not finite where the gain is 0. */
+double scaling_input(const struct scaling *scaling, double output);
+
+struct input {
+    struct scaling scaling;
+    bool ratiometric;   /* an RTD that was last read in mV, against channel 16 */
+    double measurement; /* the last good one, or NaN */
+    enum fault fault;
+    double engineering; /* live, held or driven; NaN where there is none */
+    double output;      /* before rounding and saturation */
+    bool alarms[ALARM_COUNT];
+};
+
+void input_configure(struct input *input, const struct scaling *scaling);
+
+/* Takes the next scan. A NULL sample is a failed transmitter. */
+void input_update(struct input *input, const struct input_options *options,
+                  const struct mtl838d_sample *sample, unsigned channel);
+
+/* For an input that is spare or has no transmitter: it reads 0. */
+void input_clear(struct input *input);

@@ -1,0 +1,28 @@
+/* From a transmitter's reading to a measurement: mV, ohms, mA or degrees C. */
+#pragma once
+
+#include "receiver/options.h"
+
+#define REFERENCE_CHANNEL 15 /* channel 16 */
+
+/* Why an input counts as open. */
+enum fault {
+    FAULT_NONE,
+    FAULT_OPEN,
+    FAULT_WRONG_UNIT,
+    FAULT_NO_COLD_JUNCTION,
+    FAULT_NO_REFERENCE,
+    FAULT_BAD_SCALING,
+};
+
+const char *fault_text(enum fault fault);
+
+/* "mV" and so on; "" for a plain number or an open reading. */
+const char *reading_unit_name(enum mtl838d_unit unit);
+
+/* Sets *measurement only if it returns FAULT_NONE. */
+enum fault measure(const struct input_type *type, const struct input_options *options,
+                   const struct mtl838d_sample *sample, unsigned channel, double *measurement);
+
+/* The measurement that a safety drive stands in for a lost one. */
+double measure_drive(const struct input_type *type, enum rtd_curve curve, bool upscale);

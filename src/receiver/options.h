@@ -1,0 +1,33 @@
+/* The settings of a receiver that have no register, so that only the configuration file has them.
+ */
+#pragma once
+
+#include "receiver/database.h"
+#include "sensor/rtd.h"
+
+#define LABEL_MAX 47 /* bytes */
+
+struct input_options {
+    char label[LABEL_MAX + 1];
+    bool spare;
+    enum rtd_curve rtd_curve;
+    double deadband; /* in output units */
+    struct trim {
+        const struct input_type *type; /* it applies to this type only; NULL for no trim */
+        double measured[2], actual[2]; /* temperatures in degrees C */
+    } trim;
+};
+
+enum status_register {
+    STATUS_IN_BOTH,
+    STATUS_IN_30005,
+    STATUS_IN_30006
+};
+
+struct receiver_options {
+    bool write_protect;
+    bool mirror_inputs;
+    enum status_register status_register;
+    enum divisor divisor;
+    struct input_options inputs[INPUT_COUNT];
+};

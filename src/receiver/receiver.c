@@ -1,0 +1,184 @@
+#include "receiver/receiver.h"
+
+#include "base/bytes.h"
+#include "version.h"
+
+#include <math.h>
+#include <string.h>
+
+#define COLD_JUNCTION_OFFSET 40
+#define COLD_JUNCTION_COUNTS_PER_DEGREE 10
+
+static void put_value(struct receiver *receiver, unsigned index, double value) {
+    uint16_t words[2] = {0};
+    size_t width = format_width(receiver->format);
+    format_encode(receiver->format, value, words);
+    for (size_t i = 0; i < width; i++)
+        be16_put(receiver->image + 2 * (IMAGE_VALUES + index * width + i), words[i]);
+}
+
+static void convert_inputs(struct receiver *receiver, unsigned position) {
+    const struct layout_entry *entry = &receiver->layout.transmitters[position];
+    const struct transmitter *transmitter = &receiver->transmitters[position];
+    const struct mtl838d_sample *sample =
+        transmitter->state == TRANSMITTER_LIVE ? &transmitter->sample : NULL;
+
+    bool needs_reference = false;
+    for (unsigned channel = 0; channel < entry->channels; channel++) {
+        unsigned index = entry->first_input + channel;
+        struct input *input = &receiver->inputs[index];
+        const struct input_options *options = &receiver->options->inputs[index];
+        if (options->spare || transmitter->state == TRANSMITTER_AWAITED)
+            input_clear(input);
+        else
+            input_update(input, options, sample, channel);
+
+        if (channel == REFERENCE_CHANNEL && needs_reference)
+            memset(input->alarms, false, sizeof input->alarms);
+        needs_reference |= input->ratiometric;
+
+        put_value(receiver, index, input->output);
+        for (enum alarm alarm = 0; alarm < ALARM_COUNT; alarm++) {
+            receiver->alarms[alarm] &= ~alarm_bit(index);
+            receiver->alarms[alarm] |= input->alarms[alarm] ? alarm_bit(index) : 0;
+        }
+    }
+}
+
+static double cold_junction_output(const struct receiver *receiver, double celsius) {
+    double degrees = temperature_from_celsius(receiver->database.holding[HOLDING_UNIT], celsius);
+    if (format_is_float(receiver->format))
+        return degrees;
+    return COLD_JUNCTION_COUNTS_PER_DEGREE *
+           (degrees + (format_is_unsigned(receiver->format) ? COLD_JUNCTION_OFFSET : 0));
+}
+
+double cold_junction_from_output(const struct format *format, double output) {
+    if (format_is_float(format))
+        return output;
+    return output / COLD_JUNCTION_COUNTS_PER_DEGREE -
+           (format_is_unsigned(format) ? COLD_JUNCTION_OFFSET : 0);
+}
+
+static void convert_cold_junctions(struct receiver *receiver) {
+    double outputs[COLD_JUNCTION_COUNT] = {0};
+    unsigned found = 0;
+    for (unsigned position = 0; position < receiver->layout.count; position++) {
+        if (receiver->layout.transmitters[position].type != MTL838D_MTL831B)
+            continue;
+        struct mtl838d_reading reading = receiver->transmitters[position].sample.cold_junction;
+        if (reading.unit == MTL838D_CELSIUS)
+            outputs[found] = cold_junction_output(receiver, reading.value);
+        found++;
+    }
+    for (unsigned i = 0; i < COLD_JUNCTION_COUNT; i++)
+        put_value(receiver, INPUT_COUNT + i, outputs[i]);
+}
+
+static unsigned field_status(const struct receiver *receiver) {
+    unsigned status = 0, highways = MTL838D_HIGHWAY_1 | MTL838D_HIGHWAY_2;
+    for (unsigned position = 0; position < receiver->layout.count; position++) {
+        const struct transmitter *transmitter = &receiver->transmitters[position];
+        bool live = transmitter->state == TRANSMITTER_LIVE;
+        highways &= live ? transmitter->sample.highways : 0;
+        if (live && transmitter->sample.auxiliary_open)
+            status |= STATUS_AUXILIARY_OPEN;
+        if (transmitter->state == TRANSMITTER_FAILED)
+            status |= (unsigned)STATUS_TRANSMITTER_1_FAILED << position;
+    }
+    status |= highways * STATUS_HIGHWAY_1;
+    status |= receiver->alarms[ALARM_HIGH] ? STATUS_ANY_HIGH : 0;
+    status |= receiver->alarms[ALARM_LOW] ? STATUS_ANY_LOW : 0;
+    status |= receiver->alarms[ALARM_OPEN] ? STATUS_ANY_OPEN : 0;
+    return status > 0xFF ? status | STATUS_ERROR : status;
+}
+
+static void update_status(struct receiver *receiver) {
+    uint8_t gate = receiver->database.gate;
+    unsigned status = field_status(receiver);
+    status |= receiver->saving || gate & GATE_FORMAT_CHANGED ? STATUS_CHANGING : 0;
+    status |= receiver->save_failed ? STATUS_REJECTED : 0;
+    status |= gate ? STATUS_INVALID_DATABASE : 0;
+    receiver->status = (uint16_t)status;
+
+    enum status_register where = receiver->options->status_register;
+    be16_put(receiver->image + 2 * IMAGE_STATUS, where == STATUS_IN_30006 ? 0 : receiver->status);
+    be16_put(receiver->image + 2 * IMAGE_STATUS + 2,
+             where == STATUS_IN_30005 ? 0 : receiver->status);
+    for (enum alarm alarm = 0; alarm < ALARM_COUNT; alarm++)
+        be32_put(receiver->image + 2 * (IMAGE_ALARMS + 2 * alarm), receiver->alarms[alarm]);
+
+    receiver->ready = true;
+    for (unsigned position = 0; position < receiver->layout.count; position++)
+        receiver->ready &= receiver->transmitters[position].state != TRANSMITTER_AWAITED;
+}
+
+void receiver_configure(struct receiver *receiver, const struct database *database,
+                        const struct receiver_options *options) {
+    struct layout before = receiver->layout;
+    receiver->database = *database;
+    receiver->options = options;
+    receiver->format = database_format(database);
+    receiver->layout = database_layout(database);
+    receiver->checksum = database_checksum(database);
+
+    memset(receiver->alarms, 0, sizeof receiver->alarms);
+    memset(receiver->image, 0, sizeof receiver->image);
+    memcpy(receiver->image + 2 * IMAGE_HCA_REV, MTL838D_REVISION, 4);
+    memcpy(receiver->image + 2 * IMAGE_IPP_REV, MTL838D_REVISION, 4);
+    be32_put(receiver->image + 2 * IMAGE_CHECKSUM, receiver->checksum);
+
+    for (unsigned index = 0; index < INPUT_COUNT; index++) {
+        struct scaling scaling = scaling_from_database(database, options->divisor, index);
+        input_configure(&receiver->inputs[index], &scaling);
+        int position = layout_position(&receiver->layout, index);
+        if (position < 0 || position != layout_position(&before, index) ||
+            receiver->layout.transmitters[position].first_input !=
+                before.transmitters[position].first_input)
+            input_clear(&receiver->inputs[index]); /* it has no channel, or another one now */
+        put_value(receiver, index, 0);
+    }
+    for (unsigned position = 0; position < receiver->layout.count; position++)
+        convert_inputs(receiver, position);
+    convert_cold_junctions(receiver);
+    update_status(receiver);
+}
+
+static void set_state(struct receiver *receiver, unsigned position, enum transmitter_state state) {
+    receiver->transmitters[position].state = state;
+    if (position >= receiver->layout.count)
+        return;
+    convert_inputs(receiver, position);
+    convert_cold_junctions(receiver);
+    update_status(receiver);
+}
+
+static void open_unless_sound(struct mtl838d_reading *reading) {
+    if ((unsigned)reading->unit > MTL838D_MILLIAMP || !isfinite(reading->value))
+        *reading = (struct mtl838d_reading){MTL838D_OPEN, 0};
+}
+
+void receiver_push(struct receiver *receiver, unsigned position,
+                   const struct mtl838d_sample *sample) {
+    struct mtl838d_sample *kept = &receiver->transmitters[position].sample;
+    *kept = *sample;
+    for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++)
+        open_unless_sound(&kept->channels[channel]);
+    open_unless_sound(&kept->cold_junction);
+    set_state(receiver, position, TRANSMITTER_LIVE);
+}
+
+void receiver_fail(struct receiver *receiver, unsigned position) {
+    set_state(receiver, position, TRANSMITTER_FAILED);
+}
+
+void receiver_await(struct receiver *receiver, unsigned position) {
+    receiver->transmitters[position].sample = (struct mtl838d_sample){0};
+    set_state(receiver, position, TRANSMITTER_AWAITED);
+}
+
+void receiver_set_store_state(struct receiver *receiver, bool saving, bool save_failed) {
+    receiver->saving = saving;
+    receiver->save_failed = save_failed;
+    update_status(receiver);
+}

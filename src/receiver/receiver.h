@@ -1,0 +1,55 @@
+/*
+ * One MTL838B-MBF. Every change below converts at once and rewrites the image, so a read is a
+ * copy and always sees one whole scan. Fields are for reading; only these functions change them.
+ */
+#pragma once
+
+#include "receiver/input.h"
+
+enum transmitter_state {
+    TRANSMITTER_AWAITED,
+    TRANSMITTER_LIVE,
+    TRANSMITTER_FAILED
+};
+
+struct transmitter {
+    enum transmitter_state state;
+    struct mtl838d_sample sample; /* the last one heard */
+};
+
+struct receiver {
+    struct database database;
+    const struct receiver_options *options;
+    const struct format *format;
+    struct layout layout;
+    uint16_t checksum;
+    bool saving, save_failed;
+
+    struct transmitter transmitters[TRANSMITTER_COUNT];
+    struct input inputs[INPUT_COUNT];
+
+    bool ready; /* each transmitter has reported or failed; until then it must stay silent */
+    uint16_t status;
+    uint32_t alarms[ALARM_COUNT];   /* the top bit is input 1 */
+    uint8_t image[2 * IMAGE_COUNT]; /* the input registers, as they go on the wire */
+};
+
+static inline uint32_t alarm_bit(unsigned input) {
+    return UINT32_C(0x80000000) >> input;
+}
+
+/* A zeroed receiver needs this call first. `options` must last until the next one. */
+void receiver_configure(struct receiver *receiver, const struct database *database,
+                        const struct receiver_options *options);
+
+void receiver_push(struct receiver *receiver, unsigned position,
+                   const struct mtl838d_sample *sample);
+void receiver_fail(struct receiver *receiver, unsigned position);
+/* Drops all that it knew of a transmitter, because another takes its place. */
+void receiver_await(struct receiver *receiver, unsigned position);
+
+/* Status bits 1 and 2. */
+void receiver_set_store_state(struct receiver *receiver, bool saving, bool save_failed);
+
+/* A cold junction register's worth in degrees: 1 or 0.1, and 0 or -40. */
+double cold_junction_from_output(const struct format *format, double output);
