@@ -1,0 +1,259 @@
+#include "config/dump.h"
+
+#include "base/text.h"
+#include "config/receiver_keys.h"
+#include "config/scaling_keys.h"
+#include "receiver/changes.h"
+
+#include <math.h>
+#include <string.h>
+
+#define ENTRY_SIZE 1024
+#define NUMBER_SIZE 32
+#define LINE_WIDTH 92
+
+/* The keys of one input, a line each. */
+struct entry {
+    char text[ENTRY_SIZE];
+};
+
+#define ADD_KEY(entry, format, ...)                                                                \
+    text_append((entry)->text, ENTRY_SIZE, format ";\n", __VA_ARGS__)
+
+static void quote(const char *text, char *quoted, size_t size) {
+    snprintf(quoted, size, "\"");
+    for (; *text; text++)
+        text_append(quoted, size, "%s%c", *text == '"' || *text == '\\' ? "\\" : "", *text);
+    text_append(quoted, size, "\"");
+}
+
+/* Without an exponent where people would write none. */
+static void number_text(double value, int digits, char text[NUMBER_SIZE]) {
+    snprintf(text, NUMBER_SIZE, "%.*g", digits, value);
+    double rounded = strtod(text, NULL);
+    if (fabs(rounded) >= 1 && fabs(rounded) < 1e9)
+        snprintf(text, NUMBER_SIZE, "%.*g", MAX(digits, 9), rounded);
+    else if (fabs(rounded) >= 1e9)
+        snprintf(text, NUMBER_SIZE, "%.*e", digits - 1, rounded);
+}
+
+static void add_exact_number(struct entry *entry, const char *before, double value,
+                             const char *after) {
+    char text[NUMBER_SIZE];
+    for (int digits = 1; digits <= 17; digits++) {
+        number_text(value, digits, text);
+        if (fabs(strtod(text, NULL) - value) <= 1e-14 * fabs(value))
+            break;
+    }
+    text_append(entry->text, ENTRY_SIZE, "%s%s%s", before, text, after);
+}
+
+/* The shortest number that the configuration accepts and turns into the same two registers. */
+static bool find_number(const struct receiver_settings *receiver, enum parameter parameter,
+                        unsigned input, char text[NUMBER_SIZE]) {
+    const struct database *database = &receiver->database;
+    const struct format *format = database_format(database);
+    enum divisor divisor = receiver->options.divisor;
+    double value = database_parameter(database, divisor, parameter, input);
+    bool alarm = parameter == HIGH_ALARM || parameter == LOW_ALARM;
+    double lowest = alarm ? format_lowest(format) : parameter_lowest(format, divisor);
+    double highest = alarm ? format_highest(format) : parameter_highest(format, divisor);
+
+    for (int digits = 1; digits <= 9 && isfinite(value); digits++) {
+        number_text(value, digits, text);
+        double candidate = strtod(text, NULL) + 0.0; /* a file's -0 reads as 0 */
+        uint16_t words[2];
+        parameter_encode(format, divisor, candidate, words);
+        if (candidate >= lowest && candidate <= highest &&
+            memcmp(words, &database->holding[parameter_register(parameter, input)], sizeof words) ==
+                0)
+            return true;
+    }
+    return false;
+}
+
+static void add_parameter(struct entry *entry, const struct receiver_settings *receiver,
+                          enum parameter parameter, unsigned input) {
+    const struct database *database = &receiver->database;
+    enum divisor divisor = receiver->options.divisor;
+    const uint16_t *words = &database->holding[parameter_register(parameter, input)];
+    uint16_t usual[2];
+    parameter_encode(database_format(database), divisor,
+                     parameter_default(database, divisor, parameter, input), usual);
+    if (memcmp(words, usual, sizeof usual) == 0)
+        return;
+
+    double value = database_parameter(database, divisor, parameter, input);
+    bool crossed =
+        parameter == LOW_ALARM && value > database_parameter(database, divisor, HIGH_ALARM, input);
+    char text[NUMBER_SIZE];
+    if (!crossed && find_number(receiver, parameter, input, text))
+        ADD_KEY(entry, "%s = %s", parameter_keys[parameter], text);
+    else
+        text_append(entry->text, ENTRY_SIZE, "%s = { words = [0x%04X, 0x%04X]; }; /* %.7g */\n",
+                    parameter_keys[parameter], words[0], words[1], value);
+}
+
+static void add_trim(struct entry *entry, const struct trim *trim, enum temperature_unit unit) {
+    if (!input_type_is_temperature(trim->type))
+        unit = UNIT_CELSIUS;
+    add_exact_number(entry, "trim = { measured = [",
+                     temperature_from_celsius(unit, trim->measured[0]), "");
+    add_exact_number(entry, ", ", temperature_from_celsius(unit, trim->measured[1]), "");
+    add_exact_number(entry, "]; actual = [", temperature_from_celsius(unit, trim->actual[0]), "");
+    add_exact_number(entry, ", ", temperature_from_celsius(unit, trim->actual[1]), "]; };\n");
+}
+
+static bool has_factory_registers(const struct database *database, const struct database *factory,
+                                  unsigned input) {
+    for (enum parameter parameter = 0; parameter < PARAMETER_COUNT; parameter++) {
+        unsigned address = parameter_register(parameter, input);
+        if (memcmp(&database->holding[address], &factory->holding[address], 4) != 0)
+            return false;
+    }
+    return database->holding[HOLDING_IPTYSF + input] == factory->holding[HOLDING_IPTYSF + input];
+}
+
+/* Empty for an input that need not be listed. */
+static struct entry describe_input(const struct receiver_settings *receiver,
+                                   const struct database *factory, unsigned input) {
+    const struct database *database = &receiver->database;
+    const struct input_options *options = &receiver->options.inputs[input];
+    const struct input_type *type = database_input_type(database, input);
+    struct entry entry = {""};
+
+    if (options->label[0]) {
+        char label[2 * LABEL_MAX + 3];
+        quote(options->label, label, sizeof label);
+        ADD_KEY(&entry, "label = %s", label);
+    }
+    if (options->spare)
+        ADD_KEY(&entry, "spare = %s", "true");
+    if (options->rtd_curve != RTD_PT100 && type->kind == KIND_RTD)
+        ADD_KEY(&entry, "rtd_curve = \"%s\"", rtd_curve_names[options->rtd_curve]);
+    if (options->deadband > 0)
+        add_exact_number(&entry, "deadband = ", options->deadband, ";\n");
+    if (options->trim.type == type)
+        add_trim(&entry, &options->trim, database->holding[HOLDING_UNIT]);
+    if (!entry.text[0] && has_factory_registers(database, factory, input))
+        return entry;
+
+    unsigned number = database->holding[HOLDING_IPTYSF + input] & 0xFF;
+    if (number == type->number)
+        ADD_KEY(&entry, "type = \"%s\"", type->name);
+    else
+        ADD_KEY(&entry, "type = %u", number); /* an MTL832 ignores it */
+    if (database_safety(database, input) != SAFETY_UPSCALE)
+        ADD_KEY(&entry, "safety = \"%s\"", safety_names[database_safety(database, input)]);
+    static const enum parameter order[] = {IPZERO, GAIN, OPZERO, HIGH_ALARM, LOW_ALARM};
+    for (size_t i = 0; i < ARRAY_LENGTH(order); i++)
+        add_parameter(&entry, receiver, order[i], input);
+    if (input >= database_layout(database).input_count)
+        ADD_KEY(&entry, "absent = %s", "true");
+    return entry;
+}
+
+static void write_entry(FILE *out, unsigned first, unsigned last, const struct entry *entry) {
+    int column = first == last ? fprintf(out, "      { input = %u;", first + 1)
+                               : fprintf(out, "      { input = \"%u-%u\";", first + 1, last + 1);
+    for (const char *key = entry->text; *key; key += strcspn(key, "\n") + 1) {
+        int length = (int)strcspn(key, "\n");
+        if (column + length > LINE_WIDTH)
+            column = fprintf(out, "\n       ");
+        column += fprintf(out, " %.*s", length, key);
+    }
+    fputs(" }", out);
+}
+
+static void write_inputs(FILE *out, const struct receiver_settings *receiver,
+                         const struct database *factory) {
+    bool any = false;
+    struct entry run = describe_input(receiver, factory, 0);
+    for (unsigned first = 0, input = 1; input <= INPUT_COUNT; input++) {
+        struct entry next =
+            input < INPUT_COUNT ? describe_input(receiver, factory, input) : (struct entry){""};
+        if (strcmp(next.text, run.text) == 0)
+            continue;
+        if (run.text[0]) {
+            fputs(any ? ",\n" : "    inputs = (\n", out);
+            write_entry(out, first, input - 1, &run);
+            any = true;
+        }
+        run = next;
+        first = input;
+    }
+    if (any)
+        fputs("\n    );\n", out);
+}
+
+static void write_tag(FILE *out, const struct database *database) {
+    uint8_t tag[TAG_LENGTH];
+    char text[VALUE_TEXT_SIZE];
+    database_tag(database, tag);
+    tag_text(database, text);
+    if (!memchr(tag, 0, sizeof tag)) {
+        fprintf(out, "    tag = \"%s\";\n", text);
+        return;
+    }
+    fprintf(out, "    # \"%s\", as bytes because text cannot hold a 0\n    tag = [", text);
+    for (size_t i = 0; i < TAG_LENGTH; i++)
+        fprintf(out, "%s0x%02X",
+                i == 0                ? ""
+                : i == TAG_LENGTH / 2 ? ",\n           "
+                                      : ", ",
+                tag[i]);
+    fputs("];\n", out);
+}
+
+static void write_transmitters(FILE *out, const struct receiver_settings *receiver) {
+    struct layout layout = database_layout(&receiver->database);
+    enum mtl838d_transmitter_type types[TRANSMITTER_COUNT];
+    fputs("    transmitters = (\n", out);
+    for (unsigned position = 0; position < layout.count; position++) {
+        const struct binding *binding = &receiver->bindings[position];
+        types[position] = layout.transmitters[position].type;
+        fprintf(out, "      { type = \"%s\";", transmitter_type_name(types[position]));
+        char source[2 * NAME_LENGTH_MAX + 3];
+        quote(binding->source, source, sizeof source);
+        if (binding->source[0])
+            fprintf(out, " source = %s; number = %u;", source, binding->number);
+        fputs(position + 1 < layout.count ? " },\n" : " }\n    );\n", out);
+    }
+    uint16_t n_ty_mpx = receiver->database.holding[HOLDING_N_TY_MPX];
+    if (n_ty_mpx != layout_encode(types, layout.count))
+        fprintf(out, "    transmitter_register = 0x%04X;\n", n_ty_mpx);
+}
+
+void dump_receiver(FILE *out, const struct receiver_settings *receiver) {
+    const struct database *database = &receiver->database;
+    const struct receiver_options *options = &receiver->options;
+    const uint16_t *holding = database->holding;
+    struct database factory = {0};
+    database_set_defaults(&factory, database_format(database), options->divisor,
+                          holding[HOLDING_N_TY_MPX]);
+
+    fprintf(out, "  { address = %u;\n", receiver->address);
+    if (memcmp(holding + HOLDING_TAG, factory.holding + HOLDING_TAG, TAG_LENGTH) != 0)
+        write_tag(out, database);
+    if (database_format(database) != &formats[0])
+        fprintf(out, "    data_format = \"%s\";\n", database_format(database)->name);
+    if (holding[HOLDING_UNIT] != UNIT_CELSIUS)
+        fprintf(out, "    units = \"%s\";\n", temperature_unit_name(holding[HOLDING_UNIT]));
+    if (holding[HOLDING_POWER])
+        fputs("    line_frequency = 60;\n", out);
+    if (holding[HOLDING_CFGTEST])
+        fprintf(out, "    checksum_mode = \"%s\";\n",
+                checksum_mode_names[holding[HOLDING_CFGTEST]]);
+    if (options->write_protect)
+        fputs("    write_protect = true;\n", out);
+    if (options->mirror_inputs)
+        fputs("    mirror_inputs = true;\n", out);
+    if (options->status_register != STATUS_IN_BOTH)
+        fprintf(out, "    status_register = %s;\n",
+                status_register_names[options->status_register]);
+    if (options->divisor != DIVISOR_PCS83)
+        fprintf(out, "    numerand_divisor = \"%s\";\n", divisor_names[options->divisor]);
+    write_transmitters(out, receiver);
+    write_inputs(out, receiver, &factory);
+    fputs("  }", out);
+}

@@ -1,0 +1,161 @@
+#include "config/input_keys.h"
+
+#include "config/scaling_keys.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#define TRIM_SLOPE_MIN 0.5
+#define TRIM_SLOPE_MAX 2.0
+
+/* "7", or "2-8" with a hyphen or the dash that a word processor makes of it. */
+static bool parse_range(const char *text, unsigned long *first, unsigned long *last) {
+    char *end;
+    text += strspn(text, " ");
+    if (!isdigit((uint8_t)*text))
+        return false;
+    *first = *last = strtoul(text, &end, 10);
+    end += strspn(end, " ");
+    size_t dash = *end == '-' ? 1 : strncmp(end, "–", strlen("–")) == 0 ? strlen("–") : 0;
+    if (dash)
+        *last = strtoul(end + dash, &end, 10);
+    return end[strspn(end, " ")] == '\0';
+}
+
+/* The range counts from 1. */
+static bool read_range(struct section *section, unsigned *first, unsigned *last) {
+    if (!section_require(section, "input", "a number from 1 to 32, or a range such as \"2-8\""))
+        return false;
+    const config_setting_t *setting = section_get(section, "input");
+    if (setting_unsigned(setting, 1, INPUT_COUNT, first)) {
+        *last = *first;
+        return true;
+    }
+    const char *text = config_setting_get_string(setting);
+    unsigned long low, high;
+    if (!text || !parse_range(text, &low, &high) || low < 1 || low > high || high > INPUT_COUNT)
+        return section_refuse(section, "input",
+                              "a number from 1 to 32, or a rising range such as \"2-8\"");
+    *first = (unsigned)low;
+    *last = (unsigned)high;
+    return true;
+}
+
+static const struct input_type *read_type(struct section *section, bool on_mtl832) {
+    const config_setting_t *setting = section_get(section, "type");
+    unsigned index = 0;
+    if (!setting || setting_unsigned(setting, 0, INPUT_TYPE_COUNT - 1, &index))
+        return &input_types[index];
+
+    const char *names[INPUT_TYPE_COUNT + 2] = {[INPUT_TYPE_COUNT] = input_type_current.name};
+    for (size_t i = 0; i < INPUT_TYPE_COUNT; i++)
+        names[i] = input_types[i].name;
+    section_word(section, "type", names, &index);
+    bool current = index == INPUT_TYPE_COUNT;
+    if (current && !on_mtl832)
+        section_error(section, "type", "\"ma\" needs a transmitter of type \"mtl832\"");
+    if (!current && index != 0 && on_mtl832)
+        section_error(section, "type", "an input of an MTL832 can only be \"ma\"");
+    return current ? &input_type_current : &input_types[index];
+}
+
+static void read_trim(struct section *section, const struct input_type *type,
+                      enum temperature_unit unit, struct trim *result) {
+    const config_setting_t *group = section_get(section, "trim");
+    struct section pairs;
+    if (!group || !section_begin(&pairs, group, "trim", section->diagnostics))
+        return;
+    struct trim trim = {.type = type};
+    bool sound = section_require(&pairs, "measured", "the two readings without trim") &&
+                 section_pair(&pairs, "measured", trim.measured);
+    sound &= section_require(&pairs, "actual", "what they should have been") &&
+             section_pair(&pairs, "actual", trim.actual);
+    section_finish(&pairs);
+    if (!sound)
+        return;
+    double slope = (trim.actual[1] - trim.actual[0]) / (trim.measured[1] - trim.measured[0]);
+    if (!(slope >= TRIM_SLOPE_MIN && slope <= TRIM_SLOPE_MAX)) {
+        section_error(section, "trim",
+                      "the two points must differ, and 'actual' span from half to "
+                      "twice what 'measured' does");
+        return;
+    }
+    for (int i = 0; i < 2 && input_type_is_temperature(type); i++) {
+        trim.measured[i] = temperature_to_celsius(unit, trim.measured[i]);
+        trim.actual[i] = temperature_to_celsius(unit, trim.actual[i]);
+    }
+    *result = trim;
+}
+
+static void read_options(struct section *section, const struct database *database, unsigned input,
+                         struct input_options *options) {
+    const struct input_type *type = database_input_type(database, input);
+    const config_setting_t *setting = section_get(section, "label");
+    const char *label = setting ? config_setting_get_string(setting) : "";
+    unsigned curve;
+    if ((!label || label[0]) && section_text(section, "label", LABEL_MAX, &label))
+        snprintf(options->label, sizeof options->label, "%s", label);
+    section_bool(section, "spare", &options->spare);
+    if (section_number(section, "deadband", &options->deadband) && options->deadband < 0)
+        section_refuse(section, "deadband", "0 or more, in output units");
+    if (section_word(section, "rtd_curve", rtd_curve_names, &curve)) {
+        options->rtd_curve = curve;
+        if (type->kind != KIND_RTD)
+            section_error(section, "rtd_curve", "needs type = \"rtd\"");
+    }
+    read_trim(section, type, database->holding[HOLDING_UNIT], &options->trim);
+}
+
+static void read_input(struct section *section, struct receiver_settings *receiver,
+                       unsigned input) {
+    struct database *database = &receiver->database;
+    bool on_mtl832 = database_input_type(database, input)->kind == KIND_CURRENT;
+    unsigned safety = SAFETY_UPSCALE;
+    section_word(section, "safety", safety_names, &safety);
+    database_set_input(database, input, read_type(section, on_mtl832), safety);
+    read_options(section, database, input, &receiver->options.inputs[input]);
+    section_scaling(section, receiver, input);
+}
+
+void section_inputs(struct section *receiver_section, struct receiver_settings *receiver) {
+    unsigned listed_on[INPUT_COUNT] = {0};
+    unsigned present = database_layout(&receiver->database).input_count;
+    const config_setting_t *list;
+    unsigned count = section_list(receiver_section, "inputs", 2 * INPUT_COUNT, &list);
+
+    for (unsigned i = 0; i < count; i++) {
+        struct section section;
+        if (!section_begin(&section, config_setting_get_elem(list, i), "an input",
+                           receiver_section->diagnostics))
+            continue;
+        /* Without a sound range the other keys are still checked, as those of input 1. */
+        unsigned first = 1, last = 1, clash = 0;
+        bool ranged = read_range(&section, &first, &last);
+        for (unsigned input = first - 1; input < last; input++) {
+            read_input(&section, receiver, input);
+            if (ranged && listed_on[input] && !clash)
+                clash = input + 1;
+            else if (ranged)
+                listed_on[input] = section_line(&section, "input");
+        }
+        if (clash)
+            section_error(&section, "input",
+                          "overlaps the entry on line %u, which has input %u too; "
+                          "list each input once",
+                          listed_on[clash - 1], clash);
+        /* A unit keeps settings for inputs that it lacks, and a copy of it marks them so. */
+        bool absent = false;
+        section_bool(&section, "absent", &absent);
+        if (last > present && !absent)
+            section_warning(&section, "input",
+                            "the transmitters have only inputs 1 to %u, and the "
+                            "rest read 0; add a transmitter, or say absent = true",
+                            present);
+        if (first <= present && absent)
+            section_error(&section, "absent",
+                          "input %u has a transmitter; to leave it unused, "
+                          "write spare = true",
+                          first);
+        section_finish(&section);
+    }
+}

@@ -1,0 +1,158 @@
+#include "config/receiver_keys.h"
+
+#include "base/text.h"
+#include "config/input_keys.h"
+#include "modbus/protocol.h"
+
+#include <string.h>
+
+const char *const status_register_names[4] = {"both", "30005", "30006"};
+const char *const divisor_names[3] = {"pcs83", "appendix"};
+const char *const checksum_mode_names[3] = {"auto", "manual"};
+
+static void read_source_name(struct section *section, const struct source_list *sources,
+                             struct binding *binding) {
+    const char *name = sources->count == 1 ? sources->items[0].name : "";
+    if (!section_get(section, "source") && sources->count > 1)
+        section_require(section, "source", "the name of one of the sources");
+    bool named = section_text(section, "source", NAME_LENGTH_MAX, &name);
+
+    char known[256] = "";
+    for (size_t i = 0; i < sources->count; i++) {
+        if (strcasecmp(sources->items[i].name, name) == 0) {
+            memcpy(binding->source, sources->items[i].name, sizeof binding->source);
+            return;
+        }
+        text_append(known, sizeof known, "%s\"%s\"", i ? ", " : "", sources->items[i].name);
+    }
+    snprintf(binding->source, sizeof binding->source, "%s", name);
+    if (named && sources->complete)
+        section_error(section, "source", "there is no source \"%s\"; the sources are: %s", name,
+                      known[0] ? known : "none");
+}
+
+/* Returns N_TY_MPX, which is always valid. */
+static uint16_t read_transmitters(struct section *section, const struct source_list *sources,
+                                  struct binding bindings[TRANSMITTER_COUNT]) {
+    static const char *const type_names[] = {"mtl831b", "mtl832", NULL};
+    enum mtl838d_transmitter_type types[TRANSMITTER_COUNT] = {MTL838D_MTL831B};
+    const config_setting_t *list;
+    unsigned count = section_list(section, "transmitters", TRANSMITTER_COUNT, &list);
+
+    bindings[0].number = 1;
+    if (sources->count == 1)
+        memcpy(bindings[0].source, sources->items[0].name, sizeof bindings[0].source);
+    if (count == 0 && sources->count > 1)
+        section_error(section, "transmitters",
+                      "with several sources a receiver must list them, as in "
+                      "transmitters = ( { source = \"%s\"; } );",
+                      sources->items[0].name);
+    if (sources->count == 0 && sources->complete)
+        section_warning(section, "transmitters",
+                        "there are no sources, so they will all have failed");
+
+    for (unsigned position = 0; position < count; position++) {
+        struct section entry;
+        unsigned type = 0;
+        bindings[position].number = position + 1;
+        if (section_begin(&entry, config_setting_get_elem(list, position), "a transmitter",
+                          section->diagnostics)) {
+            section_word(&entry, "type", type_names, &type);
+            read_source_name(&entry, sources, &bindings[position]);
+            section_unsigned(&entry, "number", 1, MTL838D_TRANSMITTER_MAX,
+                             &bindings[position].number);
+            section_finish(&entry);
+        }
+        types[position] = MTL838D_MTL831B + type;
+    }
+    count = MAX(count, 1);
+    while (!database_accepts(HOLDING_N_TY_MPX, layout_encode(types, count))) {
+        section_error(section, "transmitters",
+                      "they have more than 32 inputs; an MTL831B has 16 and an MTL832 has 8");
+        count--;
+    }
+    return layout_encode(types, count);
+}
+
+/* A unit may keep types in N_TY_MPX for transmitters that it does not have. */
+static void read_transmitter_register(struct section *section, struct database *database) {
+    unsigned value;
+    if (!section_unsigned(section, "transmitter_register", 0, UINT16_MAX, &value))
+        return;
+    struct layout listed = database_layout(database), given;
+    if (layout_decode((uint16_t)value, &given) && memcmp(&listed, &given, sizeof given) == 0)
+        database->holding[HOLDING_N_TY_MPX] = (uint16_t)value;
+    else
+        section_refuse(section, "transmitter_register",
+                       "an N_TY_MPX that agrees with 'transmitters'");
+}
+
+static const struct format *read_format(struct section *section) {
+    const config_setting_t *setting = section_get(section, "data_format");
+    unsigned index = 0;
+    if (setting && setting_unsigned(setting, 0, UINT16_MAX, &index) && format_by_number(index))
+        return format_by_number(index);
+    const char *names[FORMAT_COUNT + 1] = {0};
+    for (size_t i = 0; i < FORMAT_COUNT; i++)
+        names[i] = formats[i].name;
+    return section_word(section, "data_format", names, &index) ? &formats[index] : &formats[0];
+}
+
+static void read_tag(struct section *section, struct database *database) {
+    const config_setting_t *setting = section_get(section, "tag");
+    if (!setting)
+        return;
+    uint8_t tag[TAG_LENGTH];
+    memset(tag, ' ', sizeof tag);
+    const char *text = config_setting_get_string(setting);
+    size_t length = text ? strlen(text) : (size_t)config_setting_length(setting);
+    bool sound = (text || config_setting_is_list(setting)) && length <= TAG_LENGTH;
+    for (unsigned i = 0; sound && i < length; i++) {
+        unsigned byte = text ? (uint8_t)text[i] : 0;
+        sound = text || setting_unsigned(config_setting_get_elem(setting, i), 0, UINT8_MAX, &byte);
+        tag[i] = (uint8_t)byte;
+    }
+    if (sound)
+        database_set_tag(database, tag);
+    else
+        section_refuse(section, "tag", "text of at most 24 characters, or a list of as many bytes");
+}
+
+static void read_header(struct section *section, struct database *database) {
+    static const char *const units[] = {"C", "F", "K", NULL};
+    static const char *const frequencies[] = {"50", "60", NULL};
+    unsigned word;
+    read_tag(section, database);
+    if (section_word(section, "units", units, &word))
+        database->holding[HOLDING_UNIT] = (uint16_t)(UNIT_CELSIUS + word);
+    if (section_word(section, "line_frequency", frequencies, &word))
+        database->holding[HOLDING_POWER] = (uint16_t)word;
+    if (section_word(section, "checksum_mode", checksum_mode_names, &word))
+        database->holding[HOLDING_CFGTEST] = (uint16_t)word;
+    read_transmitter_register(section, database);
+}
+
+static void read_options(struct section *section, struct receiver_options *options) {
+    unsigned word;
+    section_bool(section, "write_protect", &options->write_protect);
+    section_bool(section, "mirror_inputs", &options->mirror_inputs);
+    if (section_word(section, "status_register", status_register_names, &word))
+        options->status_register = word;
+    if (section_word(section, "numerand_divisor", divisor_names, &word))
+        options->divisor = word;
+}
+
+void section_receiver(struct section *section, const struct source_list *sources,
+                      struct receiver_settings *receiver) {
+    receiver->line = section_line(section, "address");
+    if (section_require(section, "address", "its Modbus address, from 1 to 247"))
+        section_unsigned(section, "address", 1, ADDRESS_MAX, &receiver->address);
+    read_options(section, &receiver->options);
+    uint16_t n_ty_mpx = read_transmitters(section, sources, receiver->bindings);
+    database_set_defaults(&receiver->database, read_format(section), receiver->options.divisor,
+                          n_ty_mpx);
+    read_header(section, &receiver->database);
+    section_inputs(section, receiver);
+    database_store_checksum(&receiver->database);
+    section_finish(section);
+}

@@ -1,0 +1,192 @@
+#include "config/scaling_keys.h"
+
+#include "receiver/input.h"
+
+#include <math.h>
+#include <string.h>
+
+#define ROUNDING_WARNING_SHARE 0.001
+
+const char *const parameter_keys[PARAMETER_COUNT] = {
+    [IPZERO] = "input_zero",   [GAIN] = "gain",          [HIGH_ALARM] = "high_alarm",
+    [LOW_ALARM] = "low_alarm", [OPZERO] = "output_zero",
+};
+
+/* One input's entry, while it is read. */
+struct entry {
+    struct section *section;
+    struct database *database;
+    const struct format *format;
+    enum divisor divisor;
+    unsigned input;
+};
+
+double parameter_default(const struct database *database, enum divisor divisor,
+                         enum parameter parameter, unsigned input) {
+    switch (parameter) {
+    case IPZERO:
+        return database_offset(database, input);
+    case GAIN:
+        return 1;
+    case HIGH_ALARM:
+        return parameter_highest(database_format(database), divisor);
+    case LOW_ALARM:
+        return parameter_lowest(database_format(database), divisor);
+    default:
+        return 0;
+    }
+}
+
+/* `key` is the one to blame. */
+static void set_parameter(const struct entry *entry, enum parameter parameter, double value,
+                          const char *key) {
+    double lowest = parameter_lowest(entry->format, entry->divisor);
+    double highest = parameter_highest(entry->format, entry->divisor);
+    /* The limits themselves, as seven digits give them, may lie just outside. */
+    const double slack = 1 + 1e-6;
+    if (!(value >= lowest * slack && value <= highest * slack))
+        section_error(entry->section, key,
+                      "needs %s = %.7g, but in %s that register holds %.7g to %.7g",
+                      parameter_names[parameter], value, entry->format->name, lowest, highest);
+    else
+        database_set_parameter(entry->database, entry->divisor, parameter, entry->input, value);
+}
+
+static void read_words(const struct entry *entry, enum parameter parameter,
+                       const config_setting_t *group) {
+    struct section section;
+    section_begin(&section, group, parameter_keys[parameter], entry->section->diagnostics);
+    const config_setting_t *list;
+    unsigned first, second;
+    uint16_t *words = &entry->database->holding[parameter_register(parameter, entry->input)];
+    if (section_list(&section, "words", 2, &list) == 2 &&
+        setting_unsigned(config_setting_get_elem(list, 0), 0, UINT16_MAX, &first) &&
+        setting_unsigned(config_setting_get_elem(list, 1), 0, UINT16_MAX, &second)) {
+        words[0] = (uint16_t)first;
+        words[1] = (uint16_t)second;
+    } else {
+        section_refuse(entry->section, parameter_keys[parameter],
+                       "a number, or its two registers as { words = [0x0001, 0x199A]; }");
+    }
+    section_finish(&section);
+}
+
+static bool check_output(const struct entry *entry, const char *key, double value) {
+    double lowest = format_lowest(entry->format), highest = format_highest(entry->format);
+    if (value >= lowest && value <= highest)
+        return true;
+    section_error(entry->section, key,
+                  "%.7g does not fit the data format %s, which holds %.7g to %.7g", value,
+                  entry->format->name, lowest, highest);
+    return false;
+}
+
+/* True if the key gives a number, which is then in *value. */
+static bool read_parameter(const struct entry *entry, enum parameter parameter, double *value) {
+    const char *key = parameter_keys[parameter];
+    const config_setting_t *setting = section_get(entry->section, key);
+    database_set_parameter(
+        entry->database, entry->divisor, parameter, entry->input,
+        parameter_default(entry->database, entry->divisor, parameter, entry->input));
+    if (setting && config_setting_is_group(setting)) {
+        read_words(entry, parameter, setting);
+        return false;
+    }
+    if (!section_number(entry->section, key, value))
+        return false;
+    bool alarm = parameter == HIGH_ALARM || parameter == LOW_ALARM;
+    if (!alarm || check_output(entry, key, *value))
+        set_parameter(entry, parameter, *value, key);
+    return true;
+}
+
+static void warn_of_rounding(const struct entry *entry, const double signal[2],
+                             const double output[2]) {
+    struct scaling scaling = scaling_from_database(entry->database, entry->divisor, entry->input);
+    double span = fabs(output[1] - output[0]), worst = 0;
+    for (int end = 0; end < 2; end++)
+        worst = fmax(worst, fabs(scaling_output(&scaling, signal[end]) - output[end]));
+    if (worst > ROUNDING_WARNING_SHARE * span)
+        section_warning(entry->section, "output",
+                        "rounding the scaling to %s moves the output by up "
+                        "to %.3g, which is %.2f%% of span",
+                        entry->format->name, worst, 100 * worst / span);
+    else if (!format_is_float(entry->format) && 0.5 > ROUNDING_WARNING_SHARE * span)
+        section_warning(entry->section, "output",
+                        "rounding to whole counts moves the output by up to "
+                        "%.2f%% of span; use a wider range",
+                        100 * 0.5 / span);
+}
+
+/* Such a drive would pass for a live value. */
+static void warn_of_weak_drive(const struct entry *entry, enum rtd_curve curve,
+                               const double signal[2]) {
+    struct scaling scaling = scaling_from_database(entry->database, entry->divisor, entry->input);
+    double drive = scaling_engineering(
+        &scaling, measure_drive(scaling.type, curve, scaling.safety == SAFETY_UPSCALE));
+    if (scaling.safety != SAFETY_OFF && drive > fmin(signal[0], signal[1]) &&
+        drive < fmax(signal[0], signal[1]))
+        section_warning(entry->section, "signal",
+                        "the %s safety drive, %.5g, lies inside this range; "
+                        "the master must watch the alarm bits",
+                        safety_names[scaling.safety], drive);
+}
+
+static void read_ranges(const struct entry *entry, enum rtd_curve curve) {
+    struct section *section = entry->section;
+    double signal[2] = {0}, output[2] = {0};
+    unsigned errors = section->diagnostics->errors;
+    bool sound = section_pair(section, "signal", signal);
+    if (section_get(section, "output"))
+        sound &= section_pair(section, "output", output);
+    else
+        memcpy(output, signal, sizeof output);
+    if (!section_get(section, "signal") && !section_get(section, "output"))
+        return;
+    section_require(section, "signal",
+                    "the measurements at zero and full scale, to go with 'output'");
+
+    static const enum parameter replaced[] = {IPZERO, GAIN, OPZERO};
+    for (size_t i = 0; i < ARRAY_LENGTH(replaced); i++)
+        if (section_get(section, parameter_keys[replaced[i]]))
+            section_error(section, parameter_keys[replaced[i]],
+                          "cannot go with 'signal' and 'output'; give the ranges or the registers");
+    if (!sound)
+        return;
+
+    if (signal[0] == signal[1] || output[0] == output[1])
+        section_error(section, signal[0] == signal[1] ? "signal" : "output",
+                      "the span is zero; zero and full scale must differ");
+    check_output(entry, "output", output[0]);
+    check_output(entry, "output", output[1]);
+    if (section->diagnostics->errors > errors)
+        return;
+    set_parameter(entry, IPZERO, signal[0] + database_offset(entry->database, entry->input),
+                  "signal");
+    set_parameter(entry, GAIN, (output[1] - output[0]) / (signal[1] - signal[0]), "output");
+    set_parameter(entry, OPZERO, output[0], "output");
+    if (database_parameter(entry->database, entry->divisor, GAIN, entry->input) == 0)
+        section_error(section, "output", "the gain is so small that %s rounds it to 0",
+                      entry->format->name);
+    if (section->diagnostics->errors > errors)
+        return;
+    warn_of_rounding(entry, signal, output);
+    warn_of_weak_drive(entry, curve, signal);
+}
+
+void section_scaling(struct section *section, struct receiver_settings *receiver, unsigned input) {
+    struct entry entry = {section, &receiver->database, database_format(&receiver->database),
+                          receiver->options.divisor, input};
+    double values[PARAMETER_COUNT] = {0};
+    bool given[PARAMETER_COUNT];
+    for (enum parameter parameter = 0; parameter < PARAMETER_COUNT; parameter++)
+        given[parameter] = read_parameter(&entry, parameter, &values[parameter]);
+    read_ranges(&entry, receiver->options.inputs[input].rtd_curve);
+
+    if (given[GAIN] && database_parameter(entry.database, entry.divisor, GAIN, input) == 0)
+        section_warning(section, "gain", "is 0 in %s, so the output never moves",
+                        entry.format->name);
+    if (given[HIGH_ALARM] && given[LOW_ALARM] && values[LOW_ALARM] > values[HIGH_ALARM])
+        section_error(section, "low_alarm",
+                      "is above high_alarm, so the input would always be in alarm");
+}

@@ -1,0 +1,14 @@
+/* An input's scaling and alarms: from the ranges that people think in to the five registers. */
+#pragma once
+
+#include "config/section.h"
+#include "config/settings.h"
+
+extern const char *const parameter_keys[PARAMETER_COUNT];
+
+/* The value of a parameter that a listed input does not give. */
+double parameter_default(const struct database *database, enum divisor divisor,
+                         enum parameter parameter, unsigned input);
+
+/* The input's type and options must be set. */
+void section_scaling(struct section *section, struct receiver_settings *receiver, unsigned input);
