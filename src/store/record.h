@@ -1,0 +1,30 @@
+/*
+ * A receiver's file in the state directory, as bytes. Numbers are big-endian.
+ *
+ *   0  "MTL838DB"
+ *   8  format version, 4 bytes
+ *  12  the version's own content
+ *  -4  CRC-32 (as in zlib) of all before it
+ *
+ * Every version keeps that frame, which is how damage is told from a later version. Version 1:
+ *
+ *  12  the gate's reasons, 1 byte; CSTORE, 1 byte
+ *  14  registers 40001-40384
+ * 782  registers 40016-40384 as the configuration file last gave them
+ */
+#pragma once
+
+#include "receiver/database.h"
+
+#define RECORD_VERSION 1
+#define RECORD_SIZE (14 + 2 * (HOLDING_COUNT + HOLDING_SETTINGS_COUNT) + 4)
+
+struct record {
+    struct database live;
+    struct database applied; /* only its settings registers count */
+};
+
+void record_encode(const struct record *record, uint8_t bytes[RECORD_SIZE]);
+
+/* -EBADMSG for damage. -EPROTONOSUPPORT for a sound file of a later version, then in *version. */
+int record_decode(const uint8_t *bytes, size_t size, struct record *record, uint32_t *version);

@@ -1,0 +1,105 @@
+#include "store/store.h"
+
+#include "base/file.h"
+#include "base/macros.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+
+#define FILE_SIZE_MAX ((size_t)1 << 20)
+#define KEPT_ASIDE_MAX 1000
+#define SUFFIXED_NAME_SIZE (STORE_NAME_SIZE + 16)
+
+int store_open(struct store *store, const char *path) {
+    int r = folder_make(path, 0750);
+    if (r < 0)
+        return r;
+    AUTO_CLOSE int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fd < 0)
+        return -errno;
+    /* On the folder itself, so that it works on a read-only disk and leaves no file to go stale. */
+    if (flock(fd, LOCK_EX | LOCK_NB) < 0)
+        return errno == EWOULDBLOCK ? -EBUSY : -errno;
+    *store = (struct store){path, fd};
+    fd = -1;
+    return 0;
+}
+
+void store_close(struct store *store) {
+    close_descriptor(&store->fd);
+}
+
+void store_file_name(unsigned address, char name[STORE_NAME_SIZE]) {
+    snprintf(name, STORE_NAME_SIZE, "receiver-%03u.db", address);
+}
+
+int store_load(const struct store *store, unsigned address, struct record *record,
+               uint32_t *version) {
+    char name[STORE_NAME_SIZE];
+    store_file_name(address, name);
+    AUTO_FREE char *bytes = NULL;
+    size_t size;
+    int r = file_read(store->fd, name, FILE_SIZE_MAX, &bytes, &size);
+    if (r < 0)
+        return r == -EIO || r == -EFBIG ? -EBADMSG : r;
+    return record_decode((const uint8_t *)bytes, size, record, version);
+}
+
+int store_keep_aside(const struct store *store, unsigned address) {
+    char name[STORE_NAME_SIZE], aside[SUFFIXED_NAME_SIZE];
+    store_file_name(address, name);
+    for (unsigned number = 1; number <= KEPT_ASIDE_MAX; number++) {
+        snprintf(aside, sizeof aside, "%s.damaged-%u", name, number);
+        /* A link, because a crash after a rename would look like a first start, gate open. */
+        if (linkat(store->fd, name, store->fd, aside, 0) == 0 || errno == ENOENT)
+            return 0;
+        if (errno == EPERM && renameat2(store->fd, name, store->fd, aside, RENAME_NOREPLACE) == 0)
+            return 0; /* no links on this file system, or the file is another user's */
+        if (errno != EEXIST)
+            break;
+    }
+    return -errno;
+}
+
+static int write_synced(int folder_fd, const char *name, const uint8_t *bytes, size_t size) {
+    int fd = openat(folder_fd, name, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0640);
+    if (fd < 0)
+        return -errno;
+    ssize_t written = write(fd, bytes, size);
+    int r = written < 0 ? -errno : (size_t)written < size ? -ENOSPC : 0;
+    if (r == 0 && fsync(fd) < 0)
+        r = -errno;
+    if (close(fd) < 0 && r == 0)
+        r = -errno;
+    return r;
+}
+
+static int replace(const struct store *store, unsigned address, const struct record *record) {
+    char name[STORE_NAME_SIZE], temporary[SUFFIXED_NAME_SIZE];
+    uint8_t bytes[RECORD_SIZE];
+    store_file_name(address, name);
+    snprintf(temporary, sizeof temporary, "%s.new", name);
+    record_encode(record, bytes);
+
+    int r = write_synced(store->fd, temporary, bytes, sizeof bytes);
+    if (r == 0 && renameat(store->fd, temporary, store->fd, name) < 0)
+        r = -errno;
+    if (r < 0)
+        unlinkat(store->fd, temporary, 0);
+    return r;
+}
+
+int store_save(const struct store *store, unsigned address, const struct record *record,
+               const struct record *previous) {
+    int r = replace(store, address, record);
+    if (r < 0 || fsync(store->fd) == 0)
+        return r;
+    /* The write will be refused, so it must not turn up after a restart. */
+    r = -errno;
+    if (replace(store, address, previous) == 0)
+        fsync(store->fd);
+    return r;
+}

@@ -1,0 +1,31 @@
+/* The state directory: a file for each receiver. These calls block, so they stay off the loop. */
+#pragma once
+
+#include "store/record.h"
+
+#define STORE_NAME_SIZE 48
+
+struct store {
+    const char *path;
+    int fd; /* holds the lock */
+};
+
+/* Makes the folder if need be. -EBUSY if another daemon has it. `path` must outlive the store. */
+int store_open(struct store *store, const char *path);
+void store_close(struct store *store);
+
+void store_file_name(unsigned address, char name[STORE_NAME_SIZE]);
+
+/* -ENOENT if there is no file yet, and the errors of record_decode(). */
+int store_load(const struct store *store, unsigned address, struct record *record,
+               uint32_t *version);
+
+/* Gives a damaged file a second name, so that saving over it loses nothing. */
+int store_keep_aside(const struct store *store, unsigned address);
+
+/*
+ * On success `record` is on the disk. On failure the file is as before, or has been put back to
+ * `previous` as far as the disk allows. A crash leaves one or the other, whole.
+ */
+int store_save(const struct store *store, unsigned address, const struct record *record,
+               const struct record *previous);
