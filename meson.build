@@ -1,0 +1,37 @@
+project(
+  'mtl838d', 'c',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=gnu11', 'warning_level=2', 'buildtype=debugoptimized'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64', '-fvisibility=hidden', '-fno-strict-aliasing',
+  '-ffunction-sections', '-fdata-sections',
+  cc.get_supported_arguments(
+    '-Wconversion', '-Wno-sign-conversion', '-Wshadow', '-Wstrict-prototypes',
+    '-Wmissing-prototypes', '-Wformat=2', '-Wno-format-nonliteral', '-Wno-format-truncation',
+    '-Wundef', '-Wvla', '-Wwrite-strings', '-Wimplicit-fallthrough',
+  ),
+  language: 'c',
+)
+add_project_link_arguments('-Wl,--gc-sections', language: 'c')
+
+# Everything is placed under the prefix, even where systemd would only look elsewhere.
+prefix = get_option('prefix')
+config_dir = prefix / get_option('sysconfdir') / 'mtl838d'
+plugin_dir = prefix / get_option('libdir') / 'mtl838d'
+data_dir = prefix / get_option('datadir') / 'mtl838d'
+
+libm = cc.find_library('m')
+threads = dependency('threads')
+libconfig = dependency('libconfig')
+libmodbus = dependency('libmodbus')
+libsystemd = dependency('libsystemd', version: '>= 247')
+
+subdir('src')
+subdir('tests')
+
+install_headers('include/mtl838d/plugin.h', subdir: 'mtl838d')

@@ -1,0 +1,266 @@
+#include "daemon/port/port.h"
+
+#include "base/bytes.h"
+#include "base/text.h"
+#include "modbus/frame.h"
+
+#include <string.h>
+
+#define SHOWN_BYTES 16
+
+static const struct {
+    unsigned burst;
+    const char *plural;
+} topics[TOPIC_COUNT] = {
+    [TOPIC_STATE] = {20, "changes of state"},
+    [TOPIC_BAD_FRAME] = {3, "bad frames"},
+    [TOPIC_EXCEPTION] = {20, "exceptions"},
+    [TOPIC_DROPPED] = {3, "dropped replies"},
+    [TOPIC_CLIENT] = {5, "refused or dropped clients"},
+};
+
+static struct subject subject_of(const struct port *port) {
+    return (struct subject){.port = port->settings.name};
+}
+
+void port_log(struct port *port, enum port_topic topic, enum event event, const char *format, ...) {
+    if (!log_limit_allow(&port->limits[topic], topics[topic].burst, clock_now()))
+        return;
+    char message[PATH_LENGTH_MAX];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    log_event(event, subject_of(port), "port %s: %s", port->settings.name, message);
+}
+
+static void report_suppressed(struct port *port, usec_t now) {
+    for (enum port_topic topic = 0; topic < TOPIC_COUNT; topic++) {
+        unsigned count = log_limit_collect(&port->limits[topic], now);
+        if (count > 0)
+            log_event(EVENT_SUPPRESSED, subject_of(port), "port %s: %u more %s were suppressed%s",
+                      port->settings.name, count, topics[topic].plural,
+                      topic != TOPIC_STATE ? ""
+                      : port->open         ? "; it is open now"
+                                           : "; it is closed now");
+    }
+}
+
+static struct keeper *keeper_at(const struct port *port, unsigned wire_address) {
+    unsigned offset = port->settings.address_offset;
+    return wire_address > offset && wire_address <= ADDRESS_MAX
+               ? port->bus->keepers[wire_address - offset]
+               : NULL;
+}
+
+static struct diagnostic_counters *view_counters(struct port *port, uint8_t wire_address) {
+    struct port_view *view = &port->views[wire_address];
+    view->counters.messages += (uint16_t)(port->counters.messages - view->messages_seen);
+    view->counters.errors += (uint16_t)(port->counters.errors - view->errors_seen);
+    view->messages_seen = (uint16_t)port->counters.messages;
+    view->errors_seen = (uint16_t)port->counters.errors;
+    return &view->counters;
+}
+
+void port_configure(struct port *port, const struct port_settings *settings) {
+    port->settings = *settings;
+    for (unsigned address = 0; address < ARRAY_LENGTH(port->ours); address++) {
+        if (!port->ours[address])
+            *view_counters(port, (uint8_t)address) = (struct diagnostic_counters){0};
+        port->ours[address] = keeper_at(port, address);
+    }
+}
+
+void port_init(struct port *port, const struct port_driver *driver, const struct bus *bus,
+               const struct port_settings *settings) {
+    port->driver = driver;
+    port->bus = bus;
+    port->asked_at = clock_now();
+    port_configure(port, settings);
+}
+
+void port_free(struct port *port) {
+    if (!port)
+        return;
+    report_suppressed(port, USEC_NEVER);
+    port->driver->destroy(port);
+}
+
+bool port_fits(const struct port *port, const struct port_settings *settings) {
+    const struct port_settings *own = &port->settings;
+    if (own->tcp != settings->tcp)
+        return false;
+    if (own->tcp)
+        return socket_address_equal(&own->listen, &settings->listen);
+    return strcmp(own->device, settings->device) == 0 &&
+           serial_equal(&own->serial, &settings->serial) &&
+           own->response_delay_us == settings->response_delay_us;
+}
+
+void port_location(const struct port *port, char *text, size_t size) {
+    char address[SOCKET_ADDRESS_TEXT_SIZE];
+    if (port->settings.tcp)
+        socket_address_text(&port->settings.listen, address);
+    snprintf(text, size, "%s", port->settings.tcp ? address : port->settings.device);
+}
+
+void port_set_state(struct port *port, const char *problem) {
+    char location[PATH_LENGTH_MAX + 1], mode[32] = "Modbus TCP";
+    port_location(port, location, sizeof location);
+    if (!port->settings.tcp)
+        serial_describe(&port->settings.serial, mode, sizeof mode);
+
+    if (!problem)
+        port_log(port, TOPIC_STATE, EVENT_PORT_UP, "%s %s (%s)",
+                 port->problem[0] ? "is back, serving on" : "serving on", location, mode);
+    else if (strcmp(problem, port->problem) != 0)
+        port_log(port, TOPIC_STATE, EVENT_PORT_DOWN, "%s %s: %s; retrying until it works",
+                 port->open ? "lost" : "cannot open", location, problem);
+    port->open = !problem;
+    snprintf(port->problem, sizeof port->problem, "%s", problem ? problem : "");
+}
+
+void port_tick(struct port *port, usec_t now) {
+    unsigned limit_s = port->settings.silence_warning_s;
+    bool silent = limit_s > 0 && now >= port->asked_at + limit_s * USEC_PER_S;
+    if (silent && !port->master_silent)
+        port_log(port, TOPIC_STATE, EVENT_MASTER_SILENT, "the master has been silent for %u s",
+                 limit_s);
+    port->master_silent = silent;
+    if (port->driver->tick)
+        port->driver->tick(port, now);
+    report_suppressed(port, now);
+}
+
+static void hex_text(const uint8_t *bytes, size_t length, char text[3 * SHOWN_BYTES + 8]) {
+    text[0] = '\0';
+    for (size_t i = 0; i < MIN(length, SHOWN_BYTES); i++)
+        text_append(text, 3 * SHOWN_BYTES + 8, "%s%02X", i ? " " : "", bytes[i]);
+    text_append(text, 3 * SHOWN_BYTES + 8, "%s", length > SHOWN_BYTES ? " ..." : "");
+}
+
+static void trace_frame(const struct port *port, enum traffic kind, const struct frame *frame) {
+    if (!port->bus->trace && !log_is_verbose())
+        return;
+    uint8_t bytes[1 + PDU_MAX] = {frame->address};
+    memcpy(bytes + 1, frame->pdu, frame->length);
+    if (port->bus->trace)
+        port->bus->trace(port->bus->trace_userdata, port, kind, bytes, 1 + frame->length);
+    if (log_is_verbose()) {
+        char text[3 * SHOWN_BYTES + 8];
+        hex_text(bytes, 1 + frame->length, text);
+        log_event(EVENT_DEBUG, subject_of(port), "port %s: %s %s", port->settings.name,
+                  kind == TRAFFIC_SENT ? "sent" : "heard", text);
+    }
+}
+
+void port_heard(struct port *port, const struct frame *frame) {
+    port->counters.messages++;
+    trace_frame(port, TRAFFIC_RECEIVED, frame);
+}
+
+void port_garbage(struct port *port, const uint8_t *bytes, size_t length, bool again) {
+    if (port->bus->trace)
+        port->bus->trace(port->bus->trace_userdata, port, TRAFFIC_GARBAGE, bytes, length);
+    if (again)
+        return;
+    port->counters.errors++;
+    char text[3 * SHOWN_BYTES + 8];
+    hex_text(bytes, length, text);
+    port_log(port, TOPIC_BAD_FRAME, EVENT_BAD_FRAME, "bad frame of %zu bytes: %s", length, text);
+}
+
+/* A master that repeats one bad poll gets one line, and then a count. */
+static void log_exception(struct port *port, const struct frame *request, struct outcome outcome) {
+    struct port_view *view = &port->views[request->address];
+    uint16_t start = request->length >= 3 ? be16_get(request->pdu + 1) : 0;
+    uint32_t refusal = (uint32_t)outcome.exception << 24 | (uint32_t)request->pdu[0] << 16 | start;
+    unsigned burst = refusal == view->last_refusal ? 0 : topics[TOPIC_EXCEPTION].burst;
+    view->last_refusal = refusal;
+    if (!log_limit_allow(&port->limits[TOPIC_EXCEPTION], burst, clock_now()))
+        return;
+    struct subject subject = subject_of(port);
+    subject.receiver =
+        port->ours[request->address] ? request->address - port->settings.address_offset : 0;
+    char text[3 * SHOWN_BYTES + 8];
+    hex_text(request->pdu, request->length, text);
+    log_event(EVENT_EXCEPTION, subject,
+              "port %s: exception %02X (%s) to function %02u for address %u: %s (request %s)",
+              port->settings.name, outcome.exception, exception_name(outcome.exception),
+              request->pdu[0], request->address, outcome.reason, text);
+}
+
+static void finish(void *userdata, const struct frame *request, const struct frame *reply,
+                   struct outcome outcome) {
+    struct exchange *exchange = userdata;
+    struct port *port = exchange->port;
+    struct port_counters *counters = &port->counters;
+    usec_t took = clock_now() - exchange->received_at;
+    if (!exchange->send(exchange, reply)) {
+        counters->dropped++;
+        port_log(port, TOPIC_DROPPED, EVENT_REPLY_DROPPED,
+                 "dropped the reply to function %02u for address %u "
+                 "after %.1f ms: the master had moved on, or the line is stalled",
+                 request->pdu[0], request->address, (double)took / USEC_PER_MS);
+        return;
+    }
+    counters->replies++;
+    counters->reply_time_last = took;
+    counters->reply_time_worst = MAX(counters->reply_time_worst, took);
+    counters->reply_time_total += took;
+    trace_frame(port, TRAFFIC_SENT, reply);
+    if (outcome.exception) {
+        counters->exceptions++;
+        port->views[request->address].counters.exceptions++;
+        log_exception(port, request, outcome);
+    }
+}
+
+static void submit_write(struct exchange *exchange, struct keeper *keeper,
+                         const struct frame *request) {
+    const struct port_settings *settings = &exchange->port->settings;
+    struct order order = {.kind = ORDER_REQUEST,
+                          .request = *request,
+                          .read_only = settings->read_only,
+                          .done = finish,
+                          .userdata = exchange};
+    memcpy(order.actor.port, settings->name, sizeof order.actor.port);
+    snprintf(order.actor.text, sizeof order.actor.text, "port %s", settings->name);
+    if (exchange->peer)
+        text_append(order.actor.text, sizeof order.actor.text, " (%s)", exchange->peer);
+    keeper_submit(keeper, &order, &exchange->pending);
+}
+
+void port_serve(struct exchange *exchange, const struct frame *request) {
+    struct port *port = exchange->port;
+    struct keeper *keeper = keeper_at(port, request->address);
+    if (exchange->pending) {
+        port->counters.dropped++;
+        port_log(port, TOPIC_DROPPED, EVENT_REPLY_DROPPED,
+                 "dropped the reply to a write: the master "
+                 "moved on before the disk was done");
+        order_abandon(&exchange->pending);
+    }
+    port->counters.requests++;
+    port->asked_at = exchange->received_at;
+    if (port->master_silent)
+        port_log(port, TOPIC_STATE, EVENT_MASTER_BACK, "the master is back");
+    port->master_silent = false;
+
+    struct frame reply;
+    if (keeper && keeper->station.receiver.ready) {
+        if (request_is_write(request))
+            submit_write(exchange, keeper, request);
+        else
+            finish(exchange, request, &reply,
+                   request_read(&keeper->station.receiver, view_counters(port, request->address),
+                                request, &reply));
+    } else if (port->settings.tcp) {
+        /* As a gateway answers for a unit that is silent on its line. */
+        frame_set_exception(&reply, request, EXCEPTION_NO_SUCH_UNIT);
+        finish(exchange, request, &reply,
+               (struct outcome){EXCEPTION_NO_SUCH_UNIT,
+                                keeper ? "the receiver is waiting for its transmitters"
+                                       : "no receiver has that address"});
+    }
+}

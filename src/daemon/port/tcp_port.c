@@ -1,0 +1,219 @@
+/*
+ * Modbus TCP. Invariants: a connection has room for one request and one reply, and is read no
+ * further than the request being served, so the kernel's window holds back a client that floods or
+ * never reads. Each gets one request a turn, at a lower priority than the serial lines.
+ */
+#include "daemon/port/tcp_port.h"
+
+#include "modbus/tcp_framer.h"
+
+#include <errno.h>
+#include <netinet/tcp.h>
+#include <string.h>
+#include <sys/socket.h>
+
+#define SOCKET_BUFFER_SIZE 16384
+#define BACKLOG 64
+
+struct connection {
+    struct exchange exchange; /* first, so that its callback can find the connection */
+    LIST_ENTRY(connection) link;
+    int fd;
+    sd_event_source *watch;
+    union socket_address peer;
+    char peer_text[SOCKET_ADDRESS_TEXT_SIZE];
+    usec_t active_at;
+    uint16_t transaction;
+    size_t in_length, out_length;
+    uint8_t in[TCP_FRAME_MAX], out[TCP_FRAME_MAX];
+};
+
+struct tcp_port {
+    struct port port;
+    sd_event_source *listener; /* owns its socket */
+    LIST_HEAD(, connection) connections;
+};
+
+static void close_connection(struct connection *connection) {
+    order_abandon(&connection->exchange.pending);
+    sd_event_source_disable_unref(connection->watch);
+    close(connection->fd);
+    LIST_REMOVE(connection, link);
+    connection->exchange.port->connections--;
+    free(connection);
+}
+
+static void watch_next_step(struct connection *connection) {
+    uint32_t events = connection->out_length         ? EPOLLOUT
+                      : connection->exchange.pending ? 0
+                                                     : EPOLLIN,
+             before;
+    if (sd_event_source_get_io_events(connection->watch, &before) < 0 || before != events)
+        sd_event_source_set_io_events(connection->watch, events);
+}
+
+/* False for a broken connection, which then also shows in its next event. */
+static bool flush(struct connection *connection) {
+    ssize_t sent = send(connection->fd, connection->out, connection->out_length, MSG_NOSIGNAL);
+    if (sent < 0)
+        return errno == EAGAIN;
+    connection->out_length -= (size_t)sent;
+    memmove(connection->out, connection->out + sent, connection->out_length);
+    return true;
+}
+
+static bool send_reply(struct exchange *exchange, const struct frame *reply) {
+    struct connection *connection = (struct connection *)exchange;
+    connection->out_length = tcp_frame_encode(reply, connection->transaction, connection->out);
+    bool sent = flush(connection);
+    watch_next_step(connection);
+    return sent;
+}
+
+/* False to close the connection. */
+static bool receive(struct connection *connection) {
+    struct port *port = connection->exchange.port;
+    struct frame request;
+    for (;;) {
+        int missing = tcp_frame_decode(connection->in, connection->in_length,
+                                       &connection->transaction, &request);
+        if (missing == 0)
+            break;
+        if (missing < 0) {
+            port_garbage(port, connection->in, connection->in_length, false);
+            return false;
+        }
+        ssize_t got =
+            recv(connection->fd, connection->in + connection->in_length, (size_t)missing, 0);
+        if (got <= 0)
+            return got < 0 && errno == EAGAIN;
+        connection->in_length += (size_t)got;
+    }
+    connection->in_length = 0;
+    connection->exchange.received_at = connection->active_at = clock_now();
+    port_heard(port, &request);
+    if (!(request.pdu[0] & FUNCTION_EXCEPTION))
+        port_serve(&connection->exchange, &request);
+    return true;
+}
+
+static int on_connection(UNUSED sd_event_source *watch, UNUSED int fd, uint32_t events,
+                         void *userdata) {
+    struct connection *connection = userdata;
+    bool alive = !(events & (EPOLLERR | EPOLLHUP));
+    if (alive && connection->out_length > 0)
+        alive = flush(connection);
+    else if (alive && !connection->exchange.pending)
+        alive = receive(connection);
+    if (alive)
+        watch_next_step(connection);
+    else
+        close_connection(connection);
+    return 0;
+}
+
+static bool is_allowed(const struct port_settings *settings, const union socket_address *peer) {
+    for (size_t i = 0; i < settings->allow_count; i++)
+        if (network_contains(&settings->allow[i], peer))
+            return true;
+    return settings->allow_count == 0 && socket_address_is_loopback(peer);
+}
+
+static void set_option(int fd, int level, int name, int value) {
+    setsockopt(fd, level, name, &value, sizeof value);
+}
+
+static int on_incoming(sd_event_source *listener, int listener_fd, UNUSED uint32_t events,
+                       void *userdata) {
+    struct tcp_port *tcp = userdata;
+    struct port *port = &tcp->port;
+    AUTO_FREE struct connection *connection = calloc(1, sizeof *connection);
+    socklen_t length = sizeof connection->peer;
+    AUTO_CLOSE int fd = connection ? accept4(listener_fd, &connection->peer.any, &length,
+                                             SOCK_NONBLOCK | SOCK_CLOEXEC)
+                                   : -1;
+    if (fd < 0) {
+        if (errno != EAGAIN && errno != ECONNABORTED) /* out of descriptors: the tick tries again */
+            sd_event_source_set_enabled(listener, SD_EVENT_OFF);
+        return 0;
+    }
+    socket_address_text(&connection->peer, connection->peer_text);
+    bool allowed = is_allowed(&port->settings, &connection->peer);
+    if (!allowed || port->connections >= port->settings.max_connections) {
+        port_log(port, TOPIC_CLIENT, EVENT_CLIENT_REFUSED, "refused %s: %s", connection->peer_text,
+                 allowed ? "max_connections is reached" : "'allow' does not name it");
+        return 0;
+    }
+    if (sd_event_add_io(port->bus->loop, &connection->watch, fd, EPOLLIN, on_connection,
+                        connection) < 0)
+        return 0;
+    sd_event_source_set_priority(connection->watch, CLIENT_PRIORITY);
+    set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+    connection->exchange =
+        (struct exchange){.port = port, .send = send_reply, .peer = connection->peer_text};
+    connection->active_at = clock_now();
+    connection->fd = fd;
+    fd = -1;
+    LIST_INSERT_HEAD(&tcp->connections, connection, link);
+    connection = NULL;
+    port->connections++;
+    return 0;
+}
+
+static int start_listening(struct tcp_port *tcp) {
+    const union socket_address *address = &tcp->port.settings.listen;
+    AUTO_CLOSE int fd =
+        socket(address->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (fd < 0)
+        return -errno;
+    set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+    set_option(fd, SOL_SOCKET, SO_SNDBUF, SOCKET_BUFFER_SIZE);
+    if (bind(fd, &address->any, socket_address_length(address)) < 0 || listen(fd, BACKLOG) < 0)
+        return -errno;
+    int r = sd_event_add_io(tcp->port.bus->loop, &tcp->listener, fd, EPOLLIN, on_incoming, tcp);
+    if (r < 0)
+        return r;
+    sd_event_source_set_priority(tcp->listener, CLIENT_PRIORITY);
+    sd_event_source_set_io_fd_own(tcp->listener, true);
+    fd = -1;
+    return 0;
+}
+
+static void tick(struct port *port, usec_t now) {
+    struct tcp_port *tcp = (struct tcp_port *)port;
+    if (tcp->listener) {
+        sd_event_source_set_enabled(tcp->listener, SD_EVENT_ON);
+    } else {
+        int r = start_listening(tcp);
+        port_set_state(port, r < 0 ? strerror(-r) : NULL);
+    }
+    for (struct connection *connection = LIST_FIRST(&tcp->connections), *next; connection;
+         connection = next) {
+        next = LIST_NEXT(connection, link);
+        bool idle = now >= connection->active_at + port->settings.idle_timeout_s * USEC_PER_S;
+        if (!idle && is_allowed(&port->settings, &connection->peer))
+            continue;
+        port_log(port, TOPIC_CLIENT, EVENT_CLIENT_REFUSED, "dropped %s: %s", connection->peer_text,
+                 idle ? "no request within idle_timeout_s" : "'allow' no longer names it");
+        close_connection(connection);
+    }
+}
+
+static void destroy(struct port *port) {
+    struct tcp_port *tcp = (struct tcp_port *)port;
+    while (!LIST_EMPTY(&tcp->connections))
+        close_connection(LIST_FIRST(&tcp->connections));
+    sd_event_source_disable_unref(tcp->listener);
+    free(tcp);
+}
+
+int tcp_port_new(const struct bus *bus, const struct port_settings *settings, struct port **port) {
+    static const struct port_driver driver = {tick, destroy};
+    struct tcp_port *tcp = calloc(1, sizeof *tcp);
+    if (!tcp)
+        return -ENOMEM;
+    port_init(&tcp->port, &driver, bus, settings);
+    tick(&tcp->port, clock_now());
+    *port = &tcp->port;
+    return 0;
+}

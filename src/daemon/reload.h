@@ -1,0 +1,30 @@
+/* Reads the configuration again, off the loop, and applies all of it or none. */
+#pragma once
+
+#include "daemon/plant.h"
+
+/* One who wants to know how a reload went. */
+struct reload_waiter {
+    void (*done)(void *userdata, const struct diagnostics *diagnostics);
+    void *userdata;
+    bool waiting, covered; /* covered: the reload under way began after it asked */
+    LIST_ENTRY(reload_waiter) link;
+};
+
+struct reloader { /* starts as zero, but for `plant` and `locations` */
+    struct job job;
+    struct plant *plant;
+    const struct locations *locations;
+    bool busy, again, stopped;
+    bool failed; /* the last one was refused, so the file is not what is running */
+    bool in_service[ADDRESS_MAX + 1];
+    struct plan plan;
+    LIST_HEAD(, reload_waiter) waiters;
+};
+
+/* Requests that come during a reload make one more. `waiter` may be NULL. */
+void reload_request(struct reloader *reloader, struct reload_waiter *waiter);
+void reload_waiter_cancel(struct reload_waiter *waiter);
+
+/* A reload that is under way will be dropped. */
+void reload_stop(struct reloader *reloader);

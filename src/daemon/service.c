@@ -1,0 +1,136 @@
+#include "daemon/service.h"
+
+#include "daemon/reload.h"
+#include "version.h"
+
+#include <errno.h>
+#include <malloc.h>
+#include <signal.h>
+#include <string.h>
+#include <sysexits.h>
+#include <systemd/sd-daemon.h>
+
+struct service {
+    sd_event *loop;
+    struct store store;
+    struct worker *disk;
+    struct plant plant;
+    struct reloader reloader;
+};
+
+int service_check(const struct locations *locations) {
+    AUTO(plan_clear) struct plan plan = {0};
+    plan_read_configuration(&plan, locations);
+    diagnostics_print(&plan.diagnostics, stderr);
+    if (plan.diagnostics.errors > 0)
+        return EX_CONFIG;
+    const struct configuration *configuration = plan.configuration;
+    printf("The configuration is good. Ports: %zu, sources: %zu, receivers: %zu.\n",
+           configuration->port_count, configuration->source_count, configuration->receiver_count);
+    return EX_OK;
+}
+
+static int on_signal(UNUSED sd_event_source *source, const struct signalfd_siginfo *info,
+                     void *userdata) {
+    struct service *service = userdata;
+    if (info->ssi_signo != SIGHUP)
+        return sd_event_exit(service->loop, 0);
+    reload_request(&service->reloader, NULL);
+    return 0;
+}
+
+static const int handled_signals[] = {SIGHUP, SIGINT, SIGTERM};
+
+/* Before the first thread starts, so that all inherit it. */
+static void block_signals(void) {
+    sigset_t set;
+    sigemptyset(&set);
+    for (size_t i = 0; i < ARRAY_LENGTH(handled_signals); i++)
+        sigaddset(&set, handled_signals[i]);
+    sigprocmask(SIG_BLOCK, &set, NULL);
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN); /* a limit on file size is one more way for a save to fail */
+}
+
+static int make_loop(struct service *service) {
+    int r = sd_event_default(&service->loop);
+    for (size_t i = 0; r >= 0 && i < ARRAY_LENGTH(handled_signals); i++)
+        r = sd_event_add_signal(service->loop, NULL, handled_signals[i], on_signal, service);
+    if (r >= 0)
+        r = worker_new(service->loop, 0, &service->disk);
+    return r < 0 ? r : plant_init(&service->plant, service->loop, &service->store, service->disk);
+}
+
+static int open_store(struct service *service, const char *path) {
+    int r = store_open(&service->store, path);
+    if (r == -EBUSY)
+        log_event(EVENT_CANNOT_RUN, NO_SUBJECT,
+                  "the state directory %s is in use by another mtl838d; "
+                  "each needs its own --state-dir",
+                  path);
+    else if (r < 0)
+        log_event(EVENT_CANNOT_RUN, NO_SUBJECT,
+                  "cannot use the state directory %s: %s; see --state-dir", path, strerror(-r));
+    return r;
+}
+
+static int start(struct service *service, const struct locations *locations) {
+    static const bool none_in_service[ADDRESS_MAX + 1];
+    AUTO(plan_clear) struct plan plan = {0};
+    plan_read_configuration(&plan, locations);
+    if (plan.diagnostics.errors == 0 && open_store(service, locations->state_dir) < 0)
+        return EX_CANTCREAT;
+    plan_read_store(&plan, &service->store, none_in_service);
+    plan_log_diagnostics(&plan);
+    if (plan.diagnostics.errors > 0)
+        return EX_CONFIG;
+
+    int r = make_loop(service);
+    if (r < 0) {
+        log_event(EVENT_CANNOT_RUN, NO_SUBJECT, "cannot set up the event loop: %s", strerror(-r));
+        return EX_OSERR;
+    }
+    plant_apply_field(&service->plant, &plan);
+    worker_drain(service->disk);
+    plant_apply_ports(&service->plant, &plan);
+    return EX_OK;
+}
+
+static int serve(struct service *service) {
+    malloc_trim(0); /* parsing takes more memory than running does */
+    sd_event_set_watchdog(service->loop, true);
+    plant_announce(&service->plant);
+    sd_notify(false, "READY=1");
+    log_event(EVENT_STARTED, NO_SUBJECT, "mtl838d %s is ready: %s", MTL838D_VERSION,
+              service->plant.summary);
+
+    int r = sd_event_loop(service->loop);
+    sd_notify(false, "STOPPING=1");
+    if (r < 0)
+        log_event(EVENT_CANNOT_RUN, NO_SUBJECT, "the event loop failed: %s", strerror(-r));
+    else
+        log_event(EVENT_STOPPED, NO_SUBJECT, "mtl838d is stopping");
+    return r < 0 ? EX_SOFTWARE : EX_OK;
+}
+
+int service_run(const struct locations *locations, bool verbose) {
+    block_signals();
+    int r = log_open(verbose);
+    if (r < 0) {
+        fprintf(stderr, "mtl838d: cannot start the log: %s\n", strerror(-r));
+        return EX_OSERR;
+    }
+    struct service service = {.store = {.fd = -1},
+                              .reloader = {.plant = &service.plant, .locations = locations}};
+    int status = start(&service, locations);
+    if (status == EX_OK)
+        status = serve(&service);
+
+    reload_stop(&service.reloader);
+    plant_clear(&service.plant);
+    worker_free(service.disk);
+    sd_event_unref(service.loop);
+    store_close(&service.store);
+    log_close();
+    return status;
+}

@@ -1,0 +1,8 @@
+/* The daemon's life, from reading the configuration to the last save. */
+#pragma once
+
+#include "daemon/plan.h"
+
+/* Both return an exit status. */
+int service_check(const struct locations *locations);
+int service_run(const struct locations *locations, bool verbose);

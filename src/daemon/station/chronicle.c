@@ -1,0 +1,242 @@
+#include "daemon/station/chronicle.h"
+
+#include "base/text.h"
+#include "receiver/changes.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#define INPUT_BURST 10
+#define FIELD_BURST 30
+#define WRITE_BURST 500 /* enough for a master to set up a whole receiver, twice */
+#define TEXT_SIZE 192
+
+struct subject chronicle_subject(const struct chronicle *chronicle) {
+    return (struct subject){.receiver = chronicle->settings->address};
+}
+
+static bool allow(struct chronicle *chronicle, struct log_limit *limit, unsigned burst) {
+    bool allowed = log_limit_allow(limit, burst, clock_now());
+    chronicle->any_suppressed |= !allowed;
+    return allowed;
+}
+
+static struct subject name_input(const struct chronicle *chronicle, unsigned index,
+                                 char name[TEXT_SIZE]) {
+    struct subject subject = chronicle_subject(chronicle);
+    subject.input = index + 1;
+    subject.label = chronicle->settings->options.inputs[index].label;
+    snprintf(name, TEXT_SIZE, "receiver %u input %u", subject.receiver, subject.input);
+    if (subject.label[0])
+        text_append(name, TEXT_SIZE, " (%s)", subject.label);
+    return subject;
+}
+
+static void describe_value(const struct chronicle *chronicle, unsigned index,
+                           char text[TEXT_SIZE]) {
+    const struct receiver *receiver = chronicle->receiver;
+    const struct input *input = &receiver->inputs[index];
+    int position = layout_position(&receiver->layout, index);
+    snprintf(text, TEXT_SIZE, "no value");
+    if (isnan(input->engineering) || position < 0)
+        return;
+    bool lost =
+        input->fault != FAULT_NONE || receiver->transmitters[position].state != TRANSMITTER_LIVE;
+    const char *unit = input_type_unit(input->scaling.type, input->scaling.unit);
+    snprintf(text, TEXT_SIZE, "%s%.6g%s%s, output %.6g",
+             !lost                                 ? ""
+             : input->scaling.safety == SAFETY_OFF ? "held at "
+                                                   : "driven to ",
+             input->engineering, unit[0] ? " " : "", unit, input->output);
+}
+
+static void log_alarm(struct chronicle *chronicle, unsigned index, enum alarm alarm) {
+    if (!allow(chronicle, &chronicle->input_limits[index], INPUT_BURST))
+        return;
+    const struct input *input = &chronicle->receiver->inputs[index];
+    char name[TEXT_SIZE], value[TEXT_SIZE];
+    struct subject subject = name_input(chronicle, index, name);
+    describe_value(chronicle, index, value);
+    if (!input->alarms[alarm])
+        log_event(EVENT_ALARM_CLEARED, subject, "%s: %s alarm cleared: %s", name,
+                  alarm_names[alarm], value);
+    else if (alarm == ALARM_OPEN)
+        log_event(EVENT_ALARM_RAISED, subject, "%s: open alarm raised: %s; %s", name,
+                  fault_text(input->fault), value);
+    else
+        log_event(EVENT_ALARM_RAISED, subject, "%s: %s alarm raised: %s, limit %.6g", name,
+                  alarm_names[alarm], value,
+                  input->scaling.parameters[alarm == ALARM_HIGH ? HIGH_ALARM : LOW_ALARM]);
+}
+
+static void update_alarms(struct chronicle *chronicle) {
+    const struct receiver *receiver = chronicle->receiver;
+    if (!receiver->alarms[ALARM_OPEN] &&
+        memcmp(chronicle->alarms, receiver->alarms, sizeof receiver->alarms) == 0)
+        return;
+    for (unsigned index = 0; index < INPUT_COUNT; index++) {
+        const struct input *input = &receiver->inputs[index];
+        for (enum alarm alarm = ALARM_COUNT; alarm-- > 0;) {
+            bool new_cause = alarm == ALARM_OPEN && input->alarms[alarm] &&
+                             input->fault != chronicle->faults[index];
+            if (new_cause ||
+                (chronicle->alarms[alarm] ^ receiver->alarms[alarm]) & alarm_bit(index))
+                log_alarm(chronicle, index, alarm);
+        }
+        chronicle->faults[index] = (uint8_t)input->fault;
+    }
+    memcpy(chronicle->alarms, receiver->alarms, sizeof chronicle->alarms);
+}
+
+static void update_highways(struct chronicle *chronicle) {
+    if (!chronicle->receiver->ready)
+        return;
+    struct subject subject = chronicle_subject(chronicle);
+    for (unsigned highway = 1; highway <= 2; highway++) {
+        uint16_t bit = highway == 1 ? STATUS_HIGHWAY_1 : STATUS_HIGHWAY_2;
+        if (!((chronicle->highways ^ chronicle->receiver->status) & bit))
+            continue;
+        bool first = !(chronicle->highways_seen & bit);
+        chronicle->highways ^= bit;
+        chronicle->highways_seen |= bit;
+        if (first || !allow(chronicle, &chronicle->field_limit, FIELD_BURST))
+            continue;
+        if (chronicle->highways & bit)
+            log_event(EVENT_HIGHWAY_UP, subject, "receiver %u: highway %u is back",
+                      subject.receiver, highway);
+        else
+            log_event(EVENT_HIGHWAY_DOWN, subject,
+                      "receiver %u: highway %u failed: not every "
+                      "transmitter is heard on it",
+                      subject.receiver, highway);
+    }
+}
+
+static void update_gate(struct chronicle *chronicle) {
+    uint8_t gate = chronicle->receiver->database.gate;
+    if (gate == chronicle->gate)
+        return;
+    chronicle->gate = gate;
+    struct subject subject = chronicle_subject(chronicle);
+    if (!allow(chronicle, &chronicle->write_limit, WRITE_BURST))
+        return;
+    if (gate)
+        log_event(EVENT_GATE_CLOSED, subject,
+                  "receiver %u: CONFIRM gate closed, so reads of inputs "
+                  "get exception 04: %s; %s",
+                  subject.receiver, gate_cause(gate), gate_cure(gate));
+    else
+        log_event(EVENT_GATE_OPENED, subject,
+                  "receiver %u: CONFIRM gate opened: the settings were "
+                  "confirmed or applied, and inputs can be read",
+                  subject.receiver);
+}
+
+void chronicle_update(struct chronicle *chronicle) {
+    update_gate(chronicle);
+    update_highways(chronicle);
+    /* Behind a closed gate the scaling is not to be trusted, and no master sees the alarms. */
+    if (!chronicle->gate)
+        update_alarms(chronicle);
+}
+
+void chronicle_transmitter(struct chronicle *chronicle, unsigned position, const char *reason) {
+    if (chronicle->failed[position] == (reason != NULL))
+        return;
+    chronicle->failed[position] = reason;
+    if (!allow(chronicle, &chronicle->field_limit, FIELD_BURST))
+        return;
+    const struct binding *binding = &chronicle->settings->bindings[position];
+    struct subject subject = chronicle_subject(chronicle);
+    subject.transmitter = position + 1;
+    subject.source = binding->source;
+    char origin[TEXT_SIZE] = "";
+    if (binding->source[0])
+        snprintf(origin, sizeof origin, " (number %u of source %s)", binding->number,
+                 binding->source);
+    log_event(reason ? EVENT_TRANSMITTER_DOWN : EVENT_TRANSMITTER_UP, subject,
+              "receiver %u: transmitter %u %s%s%s", subject.receiver, position + 1,
+              reason ? "failed: " : "is back", reason ? reason : "", origin);
+}
+
+void chronicle_action(struct chronicle *chronicle, const struct actor *actor, const char *what) {
+    struct subject subject = chronicle_subject(chronicle);
+    subject.port = actor->port;
+    /* An operator's commands are always logged: a busy master must not hide them. */
+    if (!actor->port[0] || allow(chronicle, &chronicle->write_limit, WRITE_BURST))
+        log_event(EVENT_WRITE, subject, "receiver %u: %s %s", subject.receiver, actor->text, what);
+}
+
+void chronicle_write(struct chronicle *chronicle, const struct actor *actor,
+                     const struct database *before, const struct database *after) {
+    /* CSUMREF following the checksum is no write of the master's. */
+    unsigned cursor = database_same_settings(before, after) ? 0 : HOLDING_SPARE;
+    for (struct change change;
+         changes_next(before, after, chronicle->settings->options.divisor, &cursor, &change);) {
+        char what[2 * TEXT_SIZE];
+        snprintf(what, sizeof what, "wrote %s (%u): %s -> %s", change.name,
+                 HOLDING_LOCATION + change.address, change.before, change.after);
+        chronicle_action(chronicle, actor, what);
+    }
+}
+
+void chronicle_settings_applied(struct chronicle *chronicle, const struct record *record,
+                                const struct receiver_settings *settings) {
+    const struct database *live = &record->live, *applied = &record->applied;
+    struct subject subject = chronicle_subject(chronicle);
+    log_event(EVENT_SETTINGS_APPLIED, subject,
+              "receiver %u: applied its settings from the "
+              "configuration file",
+              subject.receiver);
+    unsigned cursor = HOLDING_SETTINGS;
+    for (struct change change; changes_next(
+             live, &settings->database, chronicle->settings->options.divisor, &cursor, &change);)
+        if (memcmp(&live->holding[change.address], &applied->holding[change.address],
+                   2 * change.width) != 0)
+            log_event(EVENT_WRITE_LOST, subject,
+                      "receiver %u: a master's write is lost: %s (%u) was %s, "
+                      "and the file makes it %s",
+                      subject.receiver, change.name, HOLDING_LOCATION + change.address,
+                      change.before, change.after);
+}
+
+static unsigned collect(struct chronicle *chronicle, struct log_limit *limit, usec_t now) {
+    unsigned count = log_limit_collect(limit, now);
+    chronicle->any_suppressed |= limit->suppressed > 0;
+    return count;
+}
+
+void chronicle_tick(struct chronicle *chronicle, usec_t now) {
+    if (!chronicle->any_suppressed)
+        return;
+    chronicle->any_suppressed = false;
+    struct subject subject = chronicle_subject(chronicle);
+    unsigned count = collect(chronicle, &chronicle->write_limit, now);
+    if (count > 0)
+        log_event(EVENT_SUPPRESSED, subject,
+                  "receiver %u: %u more writes were suppressed; "
+                  "'mtl838ctl diff' shows the result",
+                  subject.receiver, count);
+    count = collect(chronicle, &chronicle->field_limit, now);
+    if (count > 0)
+        log_event(EVENT_SUPPRESSED, subject,
+                  "receiver %u: %u more changes of highways and transmitters "
+                  "were suppressed; STATUS is now 0x%04X",
+                  subject.receiver, count, chronicle->receiver->status);
+
+    for (unsigned index = 0; index < INPUT_COUNT; index++) {
+        count = collect(chronicle, &chronicle->input_limits[index], now);
+        if (count == 0)
+            continue;
+        char name[TEXT_SIZE], value[TEXT_SIZE];
+        subject = name_input(chronicle, index, name);
+        describe_value(chronicle, index, value);
+        for (enum alarm alarm = 0; alarm < ALARM_COUNT; alarm++)
+            if (chronicle->receiver->inputs[index].alarms[alarm])
+                text_append(value, sizeof value, ", %s alarm", alarm_names[alarm]);
+        log_event(EVENT_SUPPRESSED, subject,
+                  "%s is chattering: %u more alarm changes were suppressed; now %s", name, count,
+                  value);
+    }
+}

@@ -1,0 +1,150 @@
+/*
+ * libmodbus opens the line, makes it raw, and puts it back as it was. The rest is ours, because
+ * libmodbus turns a baud rate that it does not know into 9600, takes no lock, and sets RS-485 mode
+ * with no polarity or delays.
+ */
+#include "line/device.h"
+
+#include "base/macros.h"
+
+#include <asm/termbits.h> /* termios2, which cannot share a file with <termios.h> */
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/major.h>
+#include <linux/serial.h>
+#include <modbus.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
+#define BAUD_TOLERANCE 0.02 /* a UART's divisor seldom hits a rate exactly */
+#define FRAMING_FLAGS ((tcflag_t)(CSIZE | CSTOPB | PARENB | PARODD))
+
+#define REFUSE(problem, error, ...) (snprintf(problem, DEVICE_PROBLEM_SIZE, __VA_ARGS__), -(error))
+
+static bool is_pseudo_terminal(int fd) {
+    struct stat status;
+    return fstat(fd, &status) == 0 && major(status.st_rdev) >= UNIX98_PTY_SLAVE_MAJOR &&
+           major(status.st_rdev) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+}
+
+/* Before libmodbus opens it, which would change the settings under another user. */
+static int take_lock(struct device *device, const char *path, char *problem) {
+    device->lock_fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    int error = errno;
+    if (device->lock_fd < 0 && error != EBUSY)
+        return REFUSE(problem, error, "%s%s", strerror(error),
+                      error == EACCES ? "; is this user in the device's group (dialout)?" : "");
+    if (device->lock_fd >= 0 && !isatty(device->lock_fd))
+        return REFUSE(problem, ENOTTY, "it is not a serial device, or has no UART behind it");
+    if (device->lock_fd < 0 || flock(device->lock_fd, LOCK_EX | LOCK_NB) < 0)
+        return REFUSE(problem, EBUSY, "it is in use and locked by another program");
+    return 0;
+}
+
+static int set_framing(int fd, const struct serial_settings *serial, bool real, char *problem) {
+    tcflag_t framing =
+        (serial->data_bits == 7 ? CS7 : CS8) | (serial->stop_bits == 2 ? CSTOPB : 0) |
+        (serial->parity != PARITY_NONE ? PARENB : 0) | (serial->parity == PARITY_ODD ? PARODD : 0);
+    struct termios2 state;
+    if (ioctl(fd, TCGETS2, &state) < 0)
+        return REFUSE(problem, EIO, "its settings cannot be read: %m");
+    state.c_cflag = (state.c_cflag & ~FRAMING_FLAGS) | framing;
+    if (state.c_ospeed != serial->baud) {
+        state.c_cflag = (state.c_cflag & ~(tcflag_t)(CBAUD | CIBAUD)) | BOTHER;
+        state.c_ispeed = state.c_ospeed = serial->baud;
+    }
+    if (ioctl(fd, TCSETS2, &state) < 0 || ioctl(fd, TCGETS2, &state) < 0)
+        return REFUSE(problem, EINVAL, "it refuses these line settings: %m");
+
+    double ratio = (double)state.c_ospeed / serial->baud;
+    if (ratio < 1 - BAUD_TOLERANCE || ratio > 1 + BAUD_TOLERANCE)
+        return REFUSE(problem, EINVAL, "it cannot do %u baud and offers %u", serial->baud,
+                      state.c_ospeed);
+    if (real && (state.c_cflag & FRAMING_FLAGS) != framing)
+        return REFUSE(problem, EINVAL, "it cannot do these data bits, parity and stop bits");
+    return 0;
+}
+
+static int set_rs485(int fd, const struct serial_settings *serial, char *problem) {
+    const unsigned polarity = SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND;
+    struct serial_rs485 state = {0};
+    ioctl(fd, TIOCGRS485, &state); /* to keep what the board has set, such as termination */
+    unsigned wanted = SER_RS485_ENABLED |
+                      (serial->rs485_active_low ? SER_RS485_RTS_AFTER_SEND : SER_RS485_RTS_ON_SEND);
+    state.flags = (state.flags & ~polarity) | wanted;
+    state.delay_rts_before_send = serial->rs485_delay_before_ms;
+    state.delay_rts_after_send = serial->rs485_delay_after_ms;
+    if (ioctl(fd, TIOCSRS485, &state) < 0)
+        return REFUSE(problem, ENOTSUP,
+                      "its driver has no RS-485 mode (%m); leave out 'rs485' if "
+                      "the adapter switches direction by itself");
+    if ((state.flags & (polarity | SER_RS485_ENABLED)) != wanted ||
+        state.delay_rts_before_send != serial->rs485_delay_before_ms ||
+        state.delay_rts_after_send != serial->rs485_delay_after_ms)
+        return REFUSE(problem, ENOTSUP,
+                      "its driver cannot do that RS-485 polarity or those delays");
+    return 0;
+}
+
+/* On FTDI adapters this takes the latency timer from 16 ms to 1. */
+static void ask_for_low_latency(int fd) {
+    struct serial_struct state;
+    if (ioctl(fd, TIOCGSERIAL, &state) == 0) {
+        state.flags |= (int)ASYNC_LOW_LATENCY;
+        ioctl(fd, TIOCSSERIAL, &state);
+    }
+}
+
+static int set_up(struct device *device, const char *path, const struct serial_settings *serial,
+                  char *problem) {
+    /* Parity and 7 bits come later: glibc fails the call where a pty ignores them. */
+    device->context = modbus_new_rtu(path, (int)serial->baud, 'N', 8, (int)serial->stop_bits);
+    if (!device->context || modbus_connect(device->context) < 0)
+        return REFUSE(problem, EIO, "%s", modbus_strerror(errno));
+    device->fd = modbus_get_socket(device->context);
+
+    bool real = !is_pseudo_terminal(device->fd);
+    int r = set_framing(device->fd, serial, real, problem);
+    if (r == 0 && serial->rs485)
+        r = set_rs485(device->fd, serial, problem);
+    if (r < 0)
+        return r;
+    ask_for_low_latency(device->fd);
+    if (real) /* also keeps out programs that ignore locks; a pty would stay shut after a crash */
+        ioctl(device->fd, TIOCEXCL);
+    ioctl(device->fd, TCFLSH, TCIOFLUSH); /* whoever sent those bytes has stopped waiting */
+    return 0;
+}
+
+int device_open(struct device *device, const char *path, const struct serial_settings *serial,
+                char problem[DEVICE_PROBLEM_SIZE]) {
+    *device = (struct device){.fd = -1, .lock_fd = -1};
+    int r = take_lock(device, path, problem);
+    if (r == 0)
+        r = set_up(device, path, serial, problem);
+    if (r < 0)
+        device_close(device);
+    return r;
+}
+
+void device_discard_output(const struct device *device) {
+    ioctl(device->fd, TCFLSH, TCOFLUSH);
+}
+
+void device_close(struct device *device) {
+    int unsent = 0;
+    if (device->fd >= 0) {
+        /* close() would wait for it. */
+        if (ioctl(device->fd, TIOCOUTQ, &unsent) == 0 && unsent > 0)
+            device_discard_output(device);
+        ioctl(device->fd, TIOCNXCL);
+        modbus_close(device->context);
+    }
+    modbus_free(device->context);
+    close_descriptor(&device->lock_fd);
+    *device = (struct device){.fd = -1, .lock_fd = -1};
+}

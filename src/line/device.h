@@ -1,0 +1,19 @@
+/* Opens a serial device, with its settings really in force and no other user. */
+#pragma once
+
+#include "modbus/serial.h"
+
+#define DEVICE_PROBLEM_SIZE 200
+
+struct device {
+    struct _modbus *context; /* NULL while closed */
+    int fd, lock_fd;         /* `fd` is non-blocking */
+};
+
+/* On failure `problem` says what went wrong and what to try. */
+int device_open(struct device *device, const char *path, const struct serial_settings *serial,
+                char problem[DEVICE_PROBLEM_SIZE]);
+void device_close(struct device *device);
+
+/* Drops what has been written but has not left yet. */
+void device_discard_output(const struct device *device);

@@ -1,0 +1,26 @@
+/* A serial device on the loop, reopened for as long as it is missing. */
+#pragma once
+
+#include "modbus/serial.h"
+
+#include <systemd/sd-event.h>
+
+/* For a timer that must see a line's bytes before it fires, and come before all else. */
+#define LINE_TIMER_PRIORITY SD_EVENT_PRIORITY_IMPORTANT
+
+struct line;
+
+/* Neither may free the line. */
+struct line_hooks {
+    void (*received)(void *userdata, const uint8_t *bytes, size_t length, usec_t now);
+    /* The line opened (NULL), or is closed for another reason than before. */
+    void (*changed)(void *userdata, const char *problem);
+};
+
+/* Tries the device at once, so changed() is called before this returns. */
+int line_new(sd_event *loop, const char *path, const struct serial_settings *serial,
+             const struct line_hooks *hooks, void *userdata, struct line **line);
+void line_free(struct line *line);
+
+/* All or nothing, and never waits: -ENODEV while closed, -EAGAIN if the line is stalled. */
+int line_send(struct line *line, const uint8_t *bytes, size_t length);

@@ -1,0 +1,48 @@
+/* Everything that the daemon logs. Each id has its cause and cure in systemd/mtl838d.catalog. */
+#pragma once
+
+enum event {
+    EVENT_STARTED,
+    EVENT_STOPPED,
+    EVENT_CANNOT_RUN,
+    EVENT_CONFIG_ERROR,
+    EVENT_CONFIG_WARNING,
+    EVENT_RELOADED,
+    EVENT_RELOAD_FAILED,
+    EVENT_PORT_UP,
+    EVENT_PORT_DOWN,
+    EVENT_PORT_ECHO,
+    EVENT_BAD_FRAME,
+    EVENT_EXCEPTION,
+    EVENT_REPLY_DROPPED,
+    EVENT_MASTER_SILENT,
+    EVENT_MASTER_BACK,
+    EVENT_CLIENT_REFUSED,
+    EVENT_HIGHWAY_UP,
+    EVENT_HIGHWAY_DOWN,
+    EVENT_TRANSMITTER_UP,
+    EVENT_TRANSMITTER_DOWN,
+    EVENT_ALARM_RAISED,
+    EVENT_ALARM_CLEARED,
+    EVENT_GATE_CLOSED,
+    EVENT_GATE_OPENED,
+    EVENT_WRITE,
+    EVENT_SETTINGS_APPLIED,
+    EVENT_WRITE_LOST,
+    EVENT_STORE_DAMAGED,
+    EVENT_STORE_FAILED,
+    EVENT_STORE_RECOVERED,
+    EVENT_SOURCE_ERROR,
+    EVENT_SOURCE_WARNING,
+    EVENT_SOURCE_NEWS,
+    EVENT_SUPPRESSED,
+    EVENT_DEBUG,
+    EVENT_COUNT,
+};
+
+struct event_kind {
+    int priority;   /* syslog's */
+    const char *id; /* MESSAGE_ID, which never changes; NULL for none */
+};
+
+extern const struct event_kind event_kinds[EVENT_COUNT];

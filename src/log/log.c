@@ -1,0 +1,173 @@
+#include "log/log.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <pthread.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/queue.h>
+#include <sys/stat.h>
+
+#define SD_JOURNAL_SUPPRESS_LOCATION
+#include <systemd/sd-journal.h>
+
+#define MESSAGE_SIZE 1024
+#define FIELDS_SIZE (MESSAGE_SIZE + 1024)
+#define FIELDS_MAX 12
+#define CLOSE_PATIENCE_S 2
+#define MESSAGE_FIELD "MESSAGE="
+
+/* Journal fields, a line each, the message first. */
+struct entry {
+    STAILQ_ENTRY(entry) link;
+    char fields[];
+};
+
+static struct {
+    pthread_mutex_t lock;
+    pthread_cond_t wake;
+    pthread_t writer;
+    bool open, journal, verbose;
+    STAILQ_HEAD(, entry) queue;
+    unsigned queued, dropped;
+} state = {.lock = PTHREAD_MUTEX_INITIALIZER,
+           .wake = PTHREAD_COND_INITIALIZER,
+           .queue = STAILQ_HEAD_INITIALIZER(state.queue)};
+
+static bool stderr_is_journal(void) {
+    const char *stream = getenv("JOURNAL_STREAM");
+    struct stat status;
+    char ours[48];
+    if (!stream || fstat(STDERR_FILENO, &status) < 0)
+        return false;
+    snprintf(ours, sizeof ours, "%llu:%llu", (unsigned long long)status.st_dev,
+             (unsigned long long)status.st_ino);
+    return strcmp(stream, ours) == 0;
+}
+
+static void write_entry(char *fields) {
+    if (!state.journal) {
+        const char *message = fields + strlen(MESSAGE_FIELD);
+        while (write(STDERR_FILENO, message, strcspn(message, "\n") + 1) < 0 && errno == EAGAIN)
+            poll(&(struct pollfd){.fd = STDERR_FILENO, .events = POLLOUT}, 1, -1);
+        return;
+    }
+    struct iovec parts[FIELDS_MAX];
+    int count = 0;
+    for (char *field; count < FIELDS_MAX && (field = strsep(&fields, "\n")) && *field;)
+        parts[count++] = (struct iovec){field, strlen(field)};
+    sd_journal_sendv(parts, count);
+}
+
+static void add_text_field(char *fields, const char *name, const char *text) {
+    char escaped[MESSAGE_SIZE];
+    if (!text || !text[0])
+        return;
+    text_escape(escaped, sizeof escaped, text);
+    text_append(fields, FIELDS_SIZE, "%s%s\n", name, escaped);
+}
+
+static void add_number_field(char *fields, const char *name, unsigned number) {
+    if (number > 0)
+        text_append(fields, FIELDS_SIZE, "%s%u\n", name, number);
+}
+
+static void format_fields(char fields[FIELDS_SIZE], enum event event, struct subject subject,
+                          const char *message) {
+    fields[0] = '\0';
+    add_text_field(fields, MESSAGE_FIELD, message[0] ? message : " ");
+    if (!state.journal)
+        return;
+    add_number_field(fields, "PRIORITY=", (unsigned)event_kinds[event].priority);
+    add_text_field(fields, "MESSAGE_ID=", event_kinds[event].id);
+    add_text_field(fields, "MTL838D_PORT=", subject.port);
+    add_text_field(fields, "MTL838D_SOURCE=", subject.source);
+    add_text_field(fields, "MTL838D_LABEL=", subject.label);
+    add_number_field(fields, "MTL838D_RECEIVER=", subject.receiver);
+    add_number_field(fields, "MTL838D_TRANSMITTER=", subject.transmitter);
+    add_number_field(fields, "MTL838D_INPUT=", subject.input);
+}
+
+static void report_dropped(unsigned count) {
+    char message[80], fields[FIELDS_SIZE];
+    snprintf(message, sizeof message, "%u log lines were dropped while the log was stalled", count);
+    format_fields(fields, EVENT_SUPPRESSED, NO_SUBJECT, message);
+    write_entry(fields);
+}
+
+static void *run_writer(UNUSED void *argument) {
+    for (;;) {
+        pthread_mutex_lock(&state.lock);
+        while (state.open && STAILQ_EMPTY(&state.queue))
+            pthread_cond_wait(&state.wake, &state.lock);
+        struct entry *entry = STAILQ_FIRST(&state.queue);
+        unsigned dropped = 0;
+        if (entry) {
+            STAILQ_REMOVE_HEAD(&state.queue, link);
+            dropped = --state.queued == 0 ? state.dropped : 0;
+            state.dropped -= dropped;
+        }
+        pthread_mutex_unlock(&state.lock);
+        if (!entry)
+            return NULL;
+        write_entry(entry->fields);
+        free(entry);
+        if (dropped > 0)
+            report_dropped(dropped);
+    }
+}
+
+int log_open(bool verbose) {
+    state.journal = stderr_is_journal();
+    state.verbose = verbose;
+    state.open = true;
+    int error = pthread_create(&state.writer, NULL, run_writer, NULL);
+    if (error)
+        state.open = false;
+    return -error;
+}
+
+void log_close(void) {
+    pthread_mutex_lock(&state.lock);
+    state.open = false;
+    pthread_cond_signal(&state.wake);
+    pthread_mutex_unlock(&state.lock);
+
+    struct timespec limit;
+    clock_gettime(CLOCK_REALTIME, &limit);
+    limit.tv_sec += CLOSE_PATIENCE_S;
+    pthread_timedjoin_np(state.writer, NULL, &limit);
+}
+
+bool log_is_verbose(void) {
+    return state.verbose;
+}
+
+void log_event(enum event event, struct subject subject, const char *format, ...) {
+    if (event == EVENT_DEBUG && !state.verbose)
+        return;
+    char message[MESSAGE_SIZE], fields[FIELDS_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    format_fields(fields, event, subject, message);
+
+    size_t size = strlen(fields) + 1;
+    AUTO_FREE struct entry *entry = malloc(sizeof *entry + size);
+    if (entry)
+        memcpy(entry->fields, fields, size);
+    pthread_mutex_lock(&state.lock);
+    if (entry && state.open && state.queued < LOG_QUEUE_MAX) {
+        STAILQ_INSERT_TAIL(&state.queue, entry, link);
+        entry = NULL;
+        state.queued++;
+        pthread_cond_signal(&state.wake);
+    } else {
+        state.dropped++;
+    }
+    pthread_mutex_unlock(&state.lock);
+}

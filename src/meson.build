@@ -1,0 +1,74 @@
+version_parts = meson.project_version().split('.')
+configure_file(
+  input: 'version.h.in',
+  output: 'version.h',
+  configuration: {
+    'version': meson.project_version(),
+    'revision': (version_parts[0] + '.' + version_parts[1] + '    ').substring(0, 4),
+    'config_file': config_dir / 'mtl838d.conf',
+    'plugin_dir': plugin_dir,
+    'data_dir': data_dir,
+  },
+)
+
+includes = include_directories('.', '../include')
+libraries = [libm, threads, libconfig, libmodbus, libsystemd]
+
+# What the programs and plugins share. Each links only the objects that it uses.
+shared = declare_dependency(
+  include_directories: includes,
+  dependencies: libraries,
+  link_with: static_library(
+    'shared',
+    files(
+      'base/file.c', 'base/network.c', 'base/text.c', 'base/timer.c',
+
+      'sensor/curve.c', 'sensor/its90.c', 'sensor/rtd.c', 'sensor/thermocouple.c',
+
+      'modbus/ascii_framer.c', 'modbus/check.c', 'modbus/echo.c', 'modbus/frame.c',
+      'modbus/rtu_framer.c', 'modbus/rtu_length.c', 'modbus/serial.c', 'modbus/serial_framer.c',
+      'modbus/slave.c', 'modbus/tcp_framer.c',
+
+      'receiver/changes.c', 'receiver/database.c', 'receiver/format.c', 'receiver/input.c',
+      'receiver/input_type.c', 'receiver/measure.c', 'receiver/receiver.c',
+      'receiver/registers.c', 'receiver/request.c',
+
+      'config/configuration.c', 'config/diagnostics.c', 'config/document.c', 'config/dump.c',
+      'config/input_keys.c', 'config/port_keys.c', 'config/receiver_keys.c',
+      'config/scaling_keys.c', 'config/section.c', 'config/serial_keys.c', 'config/syntax.c',
+
+      'line/device.c', 'line/line.c', 'line/slave_line.c',
+
+      'readings/readings.c', 'readings/watch.c',
+
+      'store/record.c', 'store/store.c',
+
+      'log/events.c', 'log/limit.c', 'log/log.c',
+    ),
+    include_directories: includes,
+    dependencies: libraries,
+    pic: true,
+  ),
+)
+
+daemon_parts = declare_dependency(
+  dependencies: shared,
+  link_with: static_library(
+    'daemon',
+    files(
+      'daemon/plan.c', 'daemon/plant.c', 'daemon/reload.c', 'daemon/service.c', 'daemon/worker.c',
+      'daemon/port/port.c', 'daemon/port/serial_port.c', 'daemon/port/tcp_port.c',
+      'daemon/source/feeds.c', 'daemon/source/loader.c', 'daemon/source/source.c',
+      'daemon/station/chronicle.c', 'daemon/station/keeper.c', 'daemon/station/station.c',
+    ),
+    dependencies: shared,
+  ),
+)
+
+executable(
+  'mtl838d', 'daemon/main.c',
+  dependencies: [daemon_parts, dependency('dl')],
+  install: true,
+)
+
+subdir('plugins')

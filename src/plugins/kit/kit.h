@@ -1,0 +1,15 @@
+/* What our own plugins share: the project's checked reading of keys, and formatted logging. */
+#pragma once
+
+#include "config/section.h"
+#include "mtl838d/plugin.h"
+
+/* Begins a section on a source's keys. `diagnostics` starts as zero. */
+void kit_begin(struct section *section, const config_setting_t *settings, const char *what,
+               struct diagnostics *diagnostics);
+
+/* Finishes it and hands all diagnostics to the daemon. -EINVAL if there were errors. */
+int kit_finish(struct section *section, struct mtl838d_host *host);
+
+void kit_log(struct mtl838d_host *host, enum mtl838d_level level, const char *format, ...)
+    PRINTF_LIKE(3, 4);
