@@ -1,0 +1,33 @@
+cmocka = dependency('cmocka', required: get_option('tests'))
+if not cmocka.found()
+  subdir_done()
+endif
+
+unit_tests = [
+  'base/network', 'base/text', 'config/dump', 'log/limit', 'modbus/ascii', 'modbus/shared_line',
+  'receiver/format', 'receiver/request', 'sensor/curves', 'store/record',
+]
+foreach name : unit_tests
+  test(
+    name,
+    executable(
+      'test_' + name.underscorify(),
+      'unit' / name + '.c',
+      include_directories: 'unit',
+      dependencies: [shared, cmocka],
+      build_by_default: get_option('tests').enabled(),
+    ),
+    workdir: meson.project_source_root(),
+    timeout: 120,
+  )
+endforeach
+
+# Preloaded by the system tests, ahead of the sanitizers' runtime.
+shared_module(
+  'faults', 'support/faults.c',
+  name_prefix: '',
+  dependencies: dependency('dl'),
+  gnu_symbol_visibility: 'default',
+  override_options: ['b_sanitize=none'],
+  build_by_default: get_option('tests').enabled(),
+)

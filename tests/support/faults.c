@@ -1,0 +1,130 @@
+/*
+ * Preloaded into the daemon to play a bad disk or a serial driver. The file that $FAULT_FILE names
+ * holds "STEP ACTION NUMBER" and may change at any time:
+ *
+ *   STEP    open, write, sync-file, close, rename, sync-folder, link; or rs485, baud
+ *   ACTION  fail (with errno NUMBER), short, delay (NUMBER ms), hold (until the file changes);
+ *           for the driver's steps, accept, or offer (NUMBER baud)
+ *
+ * Each step of saving is also appended to $FAULT_FILE.log.
+ */
+#undef _FORTIFY_SOURCE
+#include <asm/termbits.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/serial.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#pragma GCC visibility push(default)
+
+static _Thread_local int temporary_fd = -1;
+
+static bool planned(const char *step, const char *action, long *number) {
+    char text[64] = "", wanted[64];
+    FILE *file = fopen(getenv("FAULT_FILE"), "re");
+    if (!file)
+        return false;
+    bool filled = fgets(text, sizeof text, file);
+    fclose(file);
+    int length = snprintf(wanted, sizeof wanted, "%s %s ", step, action);
+    if (!filled || strncmp(text, wanted, (size_t)length) != 0)
+        return false;
+    *number = strtol(text + length, NULL, 10);
+    return true;
+}
+
+static void record(const char *text) {
+    char path[1024];
+    snprintf(path, sizeof path, "%s.log", getenv("FAULT_FILE"));
+    FILE *file = fopen(path, "ae");
+    if (file) {
+        fprintf(file, "%s\n", text);
+        fclose(file);
+    }
+}
+
+static bool fails(const char *step) {
+    long number;
+    record(step);
+    while (planned(step, "hold", &number))
+        usleep(2000);
+    if (planned(step, "delay", &number))
+        usleep((useconds_t)number * 1000);
+    if (!planned(step, "fail", &number))
+        return false;
+    errno = (int)number;
+    return true;
+}
+
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved names
+
+int openat(int folder, const char *path, int flags, ...) {
+    if (!strstr(path, ".db.new"))
+        return (int)syscall(SYS_openat, folder, path, flags, 0640);
+    if (fails("open"))
+        return -1;
+    return temporary_fd = (int)syscall(SYS_openat, folder, path, flags, 0640);
+}
+
+ssize_t write(int fd, const void *bytes, size_t size) {
+    long unused;
+    if (fd == temporary_fd && fails("write"))
+        return -1;
+    if (fd == temporary_fd && planned("write", "short", &unused))
+        size /= 2;
+    return syscall(SYS_write, fd, bytes, size);
+}
+
+int fsync(int fd) {
+    return fails(fd == temporary_fd ? "sync-file" : "sync-folder") ? -1
+                                                                   : (int)syscall(SYS_fsync, fd);
+}
+
+int close(int fd) {
+    int result = (int)syscall(SYS_close, fd);
+    if (fd != temporary_fd)
+        return result;
+    temporary_fd = -1;
+    return fails("close") ? -1 : result;
+}
+
+int renameat(int from_folder, const char *from, int to_folder, const char *to) {
+    return fails("rename") ? -1 : renameat2(from_folder, from, to_folder, to, 0);
+}
+
+int linkat(int from_folder, const char *from, int to_folder, const char *to, int flags) {
+    return fails("link") ? -1 : (int)syscall(SYS_linkat, from_folder, from, to_folder, to, flags);
+}
+
+int ioctl(int fd, unsigned long request, ...) {
+    va_list arguments;
+    va_start(arguments, request);
+    void *argument = va_arg(arguments, void *);
+    va_end(arguments);
+
+    long number;
+    if (request == TIOCSRS485 && planned("rs485", "accept", &number)) {
+        const struct serial_rs485 *mode = argument;
+        char text[64];
+        snprintf(text, sizeof text, "rs485 %u %u %u", mode->flags, mode->delay_rts_before_send,
+                 mode->delay_rts_after_send);
+        record(text);
+        return 0;
+    }
+    int result = (int)syscall(SYS_ioctl, fd, request, argument);
+    if (request == TCGETS2 && planned("baud", "offer", &number))
+        ((struct termios2 *)argument)->c_ospeed = (speed_t)number;
+    return result;
+}
+
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
+
+#pragma GCC visibility pop

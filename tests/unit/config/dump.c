@@ -1,0 +1,56 @@
+#include "config/dump.h"
+#include "config/configuration.h"
+#include "unit.h"
+
+static void fill_at_random(struct database *database, const struct format *format,
+                           enum divisor divisor, uint64_t *seed) {
+    static const uint16_t layouts[] = {0x1001, 0x2009, 0x1002, 0x4492, 0x3091, 0x1249};
+    database_set_defaults(database, format, divisor,
+                          layouts[random_below(seed, ARRAY_LENGTH(layouts))]);
+    for (unsigned changes = random_below(seed, 300); changes > 0; changes--) {
+        unsigned address = HOLDING_TAG + random_below(seed, HOLDING_COUNT - HOLDING_TAG);
+        uint16_t value = (uint16_t)(random_below(seed, 65536) >> random_below(seed, 17));
+        if (database_accepts(address, value))
+            database->holding[address] = value;
+        double number =
+            (random_below(seed, 20001) - 10000.0) * pow(10, (int)random_below(seed, 10) - 8);
+        database_set_parameter(database, divisor, random_below(seed, PARAMETER_COUNT),
+                               random_below(seed, INPUT_COUNT), number);
+    }
+}
+
+TEST(any_database_in_any_format_loads_again_bit_for_bit) {
+    uint64_t seed = 838;
+    for (unsigned round = 0; round < 20 * FORMAT_COUNT; round++) {
+        struct receiver_settings settings = {.address = 1,
+                                             .options = {.divisor = random_below(&seed, 2)}};
+        fill_at_random(&settings.database, &formats[round % FORMAT_COUNT], settings.options.divisor,
+                       &seed);
+
+        AUTO_FREE char *text = NULL;
+        size_t size;
+        FILE *out = open_memstream(&text, &size);
+        fputs("receivers = (\n", out);
+        dump_receiver(out, &settings);
+        fputs(");\n", out);
+        fclose(out);
+
+        AUTO(diagnostics_clear) struct diagnostics diagnostics = {.file = "dump"};
+        AUTO(configuration_free) struct configuration *loaded = NULL;
+        assert_int_equal(
+            configuration_parse(text, size, ".", CONFIGURATION_RECEIVERS, &diagnostics, &loaded),
+            0);
+        if (diagnostics.errors > 0)
+            diagnostics_print(&diagnostics, stderr);
+        assert_int_equal(diagnostics.errors, 0);
+        assert_memory_equal(loaded->receivers[0].database.holding + HOLDING_SETTINGS,
+                            settings.database.holding + HOLDING_SETTINGS,
+                            2 * HOLDING_SETTINGS_COUNT);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(any_database_in_any_format_loads_again_bit_for_bit)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
