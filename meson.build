@@ -34,4 +34,5 @@ libsystemd = dependency('libsystemd', version: '>= 247')
 subdir('src')
 subdir('tests')
 
+install_subdir('data/profiles', install_dir: data_dir)
 install_headers('include/mtl838d/plugin.h', subdir: 'mtl838d')

@@ -27,7 +27,7 @@ shared = declare_dependency(
 
       'modbus/ascii_framer.c', 'modbus/check.c', 'modbus/echo.c', 'modbus/frame.c',
       'modbus/rtu_framer.c', 'modbus/rtu_length.c', 'modbus/serial.c', 'modbus/serial_framer.c',
-      'modbus/slave.c', 'modbus/tcp_framer.c',
+      'modbus/query.c', 'modbus/slave.c', 'modbus/tcp_framer.c',
 
       'receiver/changes.c', 'receiver/database.c', 'receiver/format.c', 'receiver/input.c',
       'receiver/input_type.c', 'receiver/measure.c', 'receiver/receiver.c',
@@ -37,7 +37,10 @@ shared = declare_dependency(
       'config/input_keys.c', 'config/port_keys.c', 'config/receiver_keys.c',
       'config/scaling_keys.c', 'config/section.c', 'config/serial_keys.c', 'config/syntax.c',
 
-      'line/device.c', 'line/line.c', 'line/slave_line.c',
+      'line/device.c', 'line/line.c', 'line/master.c', 'line/serial_transport.c',
+      'line/slave_line.c', 'line/tcp_transport.c',
+
+      'cli/arguments.c',
 
       'readings/readings.c', 'readings/watch.c',
 
@@ -68,6 +71,13 @@ daemon_parts = declare_dependency(
 executable(
   'mtl838d', 'daemon/main.c',
   dependencies: [daemon_parts, dependency('dl')],
+  install: true,
+)
+
+executable(
+  'mtl838-sim',
+  files('sim/commands.c', 'sim/highway.c', 'sim/main.c', 'sim/modules.c', 'sim/outlet.c'),
+  dependencies: shared,
   install: true,
 )
 

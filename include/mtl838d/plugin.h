@@ -39,11 +39,17 @@ struct mtl838d_reading {
 #define MTL838D_HIGHWAY_1 1u
 #define MTL838D_HIGHWAY_2 2u
 
+/* Sets of the two bits above. A source with a single link is heard on highway 1. */
+struct mtl838d_highways {
+    unsigned heard;
+    unsigned lost; /* wired, but not heard */
+};
+
 /* One whole scan of one transmitter. */
 struct mtl838d_sample {
     struct mtl838d_reading channels[MTL838D_CHANNELS];
     struct mtl838d_reading cold_junction; /* MTL838D_CELSIUS, or open */
-    unsigned highways;                    /* where it is heard; a single link is highway 1 */
+    struct mtl838d_highways highways;
     bool auxiliary_open;
     bool lasting; /* valid until the next push() or fail(), whatever stale_after_ms says */
 };
@@ -87,6 +93,9 @@ struct mtl838d_host {
     /* From start() on, and on the loop's thread only. */
 
     void (*push)(struct mtl838d_host *host, unsigned number, const struct mtl838d_sample *sample);
+    /* Changes the last sample's highways, without making its readings count as new. */
+    void (*set_highways)(struct mtl838d_host *host, unsigned number,
+                         struct mtl838d_highways highways);
     /* Fails a transmitter now, without waiting for stale_after_ms. */
     void (*fail)(struct mtl838d_host *host, unsigned number, const char *reason);
     /* False if no receiver uses that transmitter at present. */

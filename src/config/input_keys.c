@@ -2,44 +2,10 @@
 
 #include "config/scaling_keys.h"
 
-#include <ctype.h>
 #include <string.h>
 
 #define TRIM_SLOPE_MIN 0.5
 #define TRIM_SLOPE_MAX 2.0
-
-/* "7", or "2-8" with a hyphen or the dash that a word processor makes of it. */
-static bool parse_range(const char *text, unsigned long *first, unsigned long *last) {
-    char *end;
-    text += strspn(text, " ");
-    if (!isdigit((uint8_t)*text))
-        return false;
-    *first = *last = strtoul(text, &end, 10);
-    end += strspn(end, " ");
-    size_t dash = *end == '-' ? 1 : strncmp(end, "–", strlen("–")) == 0 ? strlen("–") : 0;
-    if (dash)
-        *last = strtoul(end + dash, &end, 10);
-    return end[strspn(end, " ")] == '\0';
-}
-
-/* The range counts from 1. */
-static bool read_range(struct section *section, unsigned *first, unsigned *last) {
-    if (!section_require(section, "input", "a number from 1 to 32, or a range such as \"2-8\""))
-        return false;
-    const config_setting_t *setting = section_get(section, "input");
-    if (setting_unsigned(setting, 1, INPUT_COUNT, first)) {
-        *last = *first;
-        return true;
-    }
-    const char *text = config_setting_get_string(setting);
-    unsigned long low, high;
-    if (!text || !parse_range(text, &low, &high) || low < 1 || low > high || high > INPUT_COUNT)
-        return section_refuse(section, "input",
-                              "a number from 1 to 32, or a rising range such as \"2-8\"");
-    *first = (unsigned)low;
-    *last = (unsigned)high;
-    return true;
-}
 
 static const struct input_type *read_type(struct section *section, bool on_mtl832) {
     const config_setting_t *setting = section_get(section, "type");
@@ -130,7 +96,7 @@ void section_inputs(struct section *receiver_section, struct receiver_settings *
             continue;
         /* Without a sound range the other keys are still checked, as those of input 1. */
         unsigned first = 1, last = 1, clash = 0;
-        bool ranged = read_range(&section, &first, &last);
+        bool ranged = section_range(&section, "input", INPUT_COUNT, &first, &last);
         for (unsigned input = first - 1; input < last; input++) {
             read_input(&section, receiver, input);
             if (ranged && listed_on[input] && !clash)

@@ -2,7 +2,9 @@
 
 #include "base/text.h"
 
+#include <ctype.h>
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
 
 #define SHOWN_SIZE 64
@@ -205,4 +207,39 @@ unsigned section_list(struct section *section, const char *key, unsigned most,
     char allowed[SHOWN_SIZE];
     snprintf(allowed, sizeof allowed, "a list in ( ) of at most %u", most);
     return section_refuse(section, key, allowed);
+}
+
+/* "7", or "2-8" with a hyphen or the dash that a word processor makes of it. */
+static bool parse_range(const char *text, unsigned long *first, unsigned long *last) {
+    char *end;
+    text += strspn(text, " ");
+    if (!isdigit((uint8_t)*text))
+        return false;
+    *first = *last = strtoul(text, &end, 10);
+    end += strspn(end, " ");
+    size_t dash = *end == '-' ? 1 : strncmp(end, "–", strlen("–")) == 0 ? strlen("–") : 0;
+    if (dash)
+        *last = strtoul(end + dash, &end, 10);
+    return end[strspn(end, " ")] == '\0';
+}
+
+bool section_range(struct section *section, const char *key, unsigned most, unsigned *first,
+                   unsigned *last) {
+    char allowed[SHOWN_SIZE];
+    snprintf(allowed, sizeof allowed, "a number from 1 to %u, or a rising range such as \"2-8\"",
+             most);
+    if (!section_require(section, key, allowed))
+        return false;
+    const config_setting_t *setting = section_get(section, key);
+    if (setting_unsigned(setting, 1, most, first)) {
+        *last = *first;
+        return true;
+    }
+    const char *text = config_setting_get_string(setting);
+    unsigned long low, high;
+    if (!text || !parse_range(text, &low, &high) || low < 1 || low > high || high > most)
+        return section_refuse(section, key, allowed);
+    *first = (unsigned)low;
+    *last = (unsigned)high;
+    return true;
 }

@@ -50,6 +50,9 @@ bool section_text(struct section *section, const char *key, size_t most, const c
 /* One of the words before the NULL, in any letter case. A number counts as its digits. */
 bool section_word(struct section *section, const char *key, const char *const *words,
                   unsigned *index);
+/* A key that must be there: a number from 1 to `most`, or a range of them as text. */
+bool section_range(struct section *section, const char *key, unsigned most, unsigned *first,
+                   unsigned *last);
 /* The number of entries; 0 if the key is missing or wrong. */
 unsigned section_list(struct section *section, const char *key, unsigned most,
                       const config_setting_t **list);

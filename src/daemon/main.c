@@ -12,6 +12,7 @@ static const char usage[] =
     "  --state-dir DIR    the receivers' databases ($STATE_DIRECTORY, or " MTL838D_STATE_DIR ")\n"
     "  --runtime-dir DIR  the control socket ($RUNTIME_DIRECTORY, or " MTL838D_RUNTIME_DIR ")\n"
     "  --plugin-dir DIR   the plugins (" MTL838D_PLUGIN_DIR ")\n"
+    "  --data-dir DIR     the shipped device profiles (" MTL838D_DATA_DIR ")\n"
     "  --check            check the configuration and exit: 0 if it is good, 78 if not\n"
     "  --verbose          also log every frame\n"
     "  --version          print the version\n"
@@ -31,6 +32,7 @@ int main(int argc, char **argv) {
         {"state-dir", required_argument, NULL, 's'},
         {"runtime-dir", required_argument, NULL, 'r'},
         {"plugin-dir", required_argument, NULL, 'p'},
+        {"data-dir", required_argument, NULL, 'd'},
         {"check", no_argument, NULL, 'k'},
         {"verbose", no_argument, NULL, 'v'},
         {"version", no_argument, NULL, 'V'},
@@ -59,6 +61,9 @@ int main(int argc, char **argv) {
             break;
         case 'p':
             locations.plugin_dir = optarg;
+            break;
+        case 'd':
+            locations.data_dir = optarg;
             break;
         case 'k':
             check = true;

@@ -142,7 +142,10 @@ void device_close(struct device *device) {
         if (ioctl(device->fd, TIOCOUTQ, &unsent) == 0 && unsent > 0)
             device_discard_output(device);
         ioctl(device->fd, TIOCNXCL);
-        modbus_close(device->context);
+        if (device->context)
+            modbus_close(device->context);
+        else
+            close(device->fd);
     }
     modbus_free(device->context);
     close_descriptor(&device->lock_fd);

@@ -6,13 +6,14 @@
 #define DEVICE_PROBLEM_SIZE 200
 
 struct device {
-    struct _modbus *context; /* NULL while closed */
+    struct _modbus *context; /* NULL unless device_open() opened it */
     int fd, lock_fd;         /* `fd` is non-blocking */
 };
 
 /* On failure `problem` says what went wrong and what to try. */
-int device_open(struct device *device, const char *path, const struct serial_settings *serial,
-                char problem[DEVICE_PROBLEM_SIZE]);
+typedef int device_opener(struct device *device, const char *path,
+                          const struct serial_settings *serial, char problem[DEVICE_PROBLEM_SIZE]);
+device_opener device_open;
 void device_close(struct device *device);
 
 /* Drops what has been written but has not left yet. */

@@ -2,7 +2,6 @@
 
 #include "base/macros.h"
 #include "base/timer.h"
-#include "line/device.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -23,6 +22,7 @@ struct line {
     sd_event *loop;
     const struct line_hooks *hooks;
     void *userdata;
+    device_opener *opener;
     char *path;
     struct serial_settings serial;
     struct device device;
@@ -61,7 +61,7 @@ static int on_readable(sd_event_source *watch, int fd, uint32_t events, void *us
 
 static void try_open(struct line *line) {
     char problem[DEVICE_PROBLEM_SIZE];
-    if (device_open(&line->device, line->path, &line->serial, problem) < 0) {
+    if (line->opener(&line->device, line->path, &line->serial, problem) < 0) {
         /* That a lost device is still missing is no news. */
         bool news = !line->problem[0] || access(line->path, F_OK) == 0;
         give_up(line, news ? problem : line->problem);
@@ -83,14 +83,16 @@ static int on_reopen(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *u
     return 0;
 }
 
-int line_new(sd_event *loop, const char *path, const struct serial_settings *serial,
-             const struct line_hooks *hooks, void *userdata, struct line **result) {
+int line_new(sd_event *loop, device_opener *opener, const char *path,
+             const struct serial_settings *serial, const struct line_hooks *hooks, void *userdata,
+             struct line **result) {
     struct line *line = malloc(sizeof *line);
     if (!line)
         return -ENOMEM;
     *line = (struct line){.loop = loop,
                           .hooks = hooks,
                           .userdata = userdata,
+                          .opener = opener,
                           .path = strdup(path),
                           .serial = *serial,
                           .device = {.fd = -1, .lock_fd = -1}};

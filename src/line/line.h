@@ -1,7 +1,7 @@
 /* A serial device on the loop, reopened for as long as it is missing. */
 #pragma once
 
-#include "modbus/serial.h"
+#include "line/device.h"
 
 #include <systemd/sd-event.h>
 
@@ -18,8 +18,9 @@ struct line_hooks {
 };
 
 /* Tries the device at once, so changed() is called before this returns. */
-int line_new(sd_event *loop, const char *path, const struct serial_settings *serial,
-             const struct line_hooks *hooks, void *userdata, struct line **line);
+int line_new(sd_event *loop, device_opener *opener, const char *path,
+             const struct serial_settings *serial, const struct line_hooks *hooks, void *userdata,
+             struct line **line);
 void line_free(struct line *line);
 
 /* All or nothing, and never waits: -ENODEV while closed, -EAGAIN if the line is stalled. */

@@ -39,8 +39,8 @@ static bool send_bytes(void *userdata, const uint8_t *bytes, size_t length) {
     return line_send(line->line, bytes, length) == 0;
 }
 
-int slave_line_open(struct slave_line *line, sd_event *loop, const char *path,
-                    void (*changed)(void *userdata, const char *problem)) {
+int slave_line_open(struct slave_line *line, sd_event *loop, device_opener *opener,
+                    const char *path, void (*changed)(void *userdata, const char *problem)) {
     static const struct line_hooks hooks = {on_received, on_changed};
     line->slave.output = (struct slave_output){send_bytes, line};
     line->changed = changed;
@@ -49,7 +49,7 @@ int slave_line_open(struct slave_line *line, sd_event *loop, const char *path,
     if (r < 0)
         return r;
     sd_event_source_set_priority(line->timer, LINE_TIMER_PRIORITY);
-    return line_new(loop, path, &line->slave.serial, &hooks, line, &line->line);
+    return line_new(loop, opener, path, &line->slave.serial, &hooks, line, &line->line);
 }
 
 void slave_line_close(struct slave_line *line) {

@@ -13,8 +13,8 @@ struct slave_line {
 };
 
 /* changed() is as in struct line_hooks, and gets the slave's userdata. */
-int slave_line_open(struct slave_line *line, sd_event *loop, const char *path,
-                    void (*changed)(void *userdata, const char *problem));
+int slave_line_open(struct slave_line *line, sd_event *loop, device_opener *opener,
+                    const char *path, void (*changed)(void *userdata, const char *problem));
 void slave_line_close(struct slave_line *line);
 
 /* False if the master has moved on, or the line does not take it. */

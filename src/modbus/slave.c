@@ -18,15 +18,20 @@ static bool only_reads(const struct frame *request) {
            request->pdu[0] == FUNCTION_DIAGNOSTICS;
 }
 
+static void note_echo(const struct slave *slave) {
+    if (!slave->serial.echo && slave->hooks->unexpected_echo)
+        slave->hooks->unexpected_echo(slave->userdata);
+}
+
 static void on_frame(void *userdata, const struct frame *frame, struct frame_context context) {
     struct slave *slave = userdata;
     slave->state = SLAVE_IDLE;
     if (echo_guard_heard(&slave->echo, &slave->serial, frame, slave->heard_at)) {
-        if (!slave->serial.echo)
-            slave->hooks->unexpected_echo(slave->userdata);
+        note_echo(slave);
         return;
     }
-    slave->hooks->heard(slave->userdata, frame);
+    if (slave->hooks->heard)
+        slave->hooks->heard(slave->userdata, frame);
 
     if (!slave->ours[frame->address] || frame->pdu[0] & FUNCTION_EXCEPTION || !context.last ||
         (context.doubtful && !only_reads(frame)))
@@ -41,7 +46,8 @@ static void on_frame(void *userdata, const struct frame *frame, struct frame_con
 static void on_garbage(void *userdata, const uint8_t *bytes, size_t length, bool again) {
     struct slave *slave = userdata;
     slave->state = SLAVE_IDLE;
-    slave->hooks->garbage(slave->userdata, bytes, length, again);
+    if (slave->hooks->garbage)
+        slave->hooks->garbage(slave->userdata, bytes, length, again);
 }
 
 void slave_init(struct slave *slave, const struct serial_settings *serial, usec_t response_delay,
@@ -80,7 +86,7 @@ void slave_receive(struct slave *slave, const uint8_t *bytes, size_t length, use
     if (slave->state == SLAVE_PROBING && length == 1 && bytes[0] == slave->framer.wire[0]) {
         slave->state = SLAVE_IDLE;
         echo_guard_probed(&slave->echo, true);
-        slave->hooks->unexpected_echo(slave->userdata);
+        note_echo(slave);
         return;
     }
     if (slave->state != SLAVE_IDLE && !is_glitch(slave, bytes, length))

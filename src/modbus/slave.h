@@ -4,7 +4,7 @@
 #include "modbus/echo.h"
 #include "modbus/serial_framer.h"
 
-/* All are called from within the functions below; request() may call slave_reply(). */
+/* Called from within the functions below. Only request() is needed; it may call slave_reply(). */
 struct slave_hooks {
     /* Every good frame but our own echo, whoever it is for. */
     void (*heard)(void *userdata, const struct frame *frame);

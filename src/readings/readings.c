@@ -181,7 +181,7 @@ static int parse_line(struct readings *readings, char *text, unsigned line) {
     if (!entry)
         return -ENOMEM;
     entry->present = true;
-    entry->sample.highways = MTL838D_HIGHWAY_1;
+    entry->sample.highways.heard = MTL838D_HIGHWAY_1;
 
     word = take_word(&text);
     int slot = parse_slot(word);

@@ -80,7 +80,7 @@ static unsigned field_status(const struct receiver *receiver) {
     for (unsigned position = 0; position < receiver->layout.count; position++) {
         const struct transmitter *transmitter = &receiver->transmitters[position];
         bool live = transmitter->state == TRANSMITTER_LIVE;
-        highways &= live ? transmitter->sample.highways : 0;
+        highways &= live ? transmitter->sample.highways.heard : 0;
         if (live && transmitter->sample.auxiliary_open)
             status |= STATUS_AUXILIARY_OPEN;
         if (transmitter->state == TRANSMITTER_FAILED)

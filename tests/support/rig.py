@@ -123,7 +123,7 @@ class Rig:
         return result
 
     def replace(self, name, content):
-        temporary = self.folder / f".{name}.new"
+        temporary = self.folder / f"{name}.new"
         temporary.write_bytes(content.encode() if isinstance(content, str) else content)
         temporary.rename(self.folder / name)
 
@@ -144,7 +144,19 @@ class Rig:
     def command(self, *more):
         return [BUILD / "src" / "mtl838d", "--config", self.config, "--state-dir", self.state,
                 "--runtime-dir", self.folder / "run", "--plugin-dir", BUILD / "src" / "plugins",
-                *more]
+                "--data-dir", ROOT / "data", *more]
+
+    def simulate(self, model, *more, readings_file="readings.txt"):
+        sim = self.spawn(BUILD / "src" / "mtl838-sim", model, "--readings", readings_file, *more,
+                         stdin=subprocess.PIPE)
+        sim.wait_log("ready")
+        return sim
+
+    def ctl(self, *arguments, **options):
+        return self.run(*self.ctl_command(*arguments), **options)
+
+    def ctl_command(self, *arguments):
+        return [BUILD / "src" / "mtl838ctl", "--runtime-dir", self.folder / "run", *arguments]
 
     def check(self, content=None):
         if content is not None:

@@ -66,7 +66,7 @@ int serial_port_new(const struct bus *bus, const struct port_settings *settings,
     serial->exchange = (struct exchange){.port = &serial->port, .send = send_reply};
     slave_init(&serial->line.slave, &settings->serial, settings->response_delay_us,
                serial->port.ours, &hooks, serial);
-    int r = slave_line_open(&serial->line, bus->loop, settings->device, on_changed);
+    int r = slave_line_open(&serial->line, bus->loop, device_open, settings->device, on_changed);
     if (r < 0) {
         destroy(&serial->port);
         return r;

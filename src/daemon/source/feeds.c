@@ -126,6 +126,14 @@ void feeds_push(struct feeds *feeds, unsigned number, const struct mtl838d_sampl
     notify_all(feed);
 }
 
+void feeds_set_highways(struct feeds *feeds, unsigned number, struct mtl838d_highways highways) {
+    struct feed *feed = find(feeds, number);
+    if (!feed || feed->state != FEED_LIVE)
+        return;
+    feed->sample.highways = highways;
+    notify_all(feed);
+}
+
 void feeds_fail(struct feeds *feeds, unsigned number, const char *reason) {
     struct feed *feed = find(feeds, number);
     if (feed) {

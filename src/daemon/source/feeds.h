@@ -37,6 +37,7 @@ void feeds_clear(struct feeds *feeds);
 
 /* Numbers outside 1 to MTL838D_TRANSMITTER_MAX are ignored. */
 void feeds_push(struct feeds *feeds, unsigned number, const struct mtl838d_sample *sample);
+void feeds_set_highways(struct feeds *feeds, unsigned number, struct mtl838d_highways highways);
 void feeds_fail(struct feeds *feeds, unsigned number, const char *reason);
 const struct subscription *feeds_first_subscription(const struct feeds *feeds, unsigned number);
 

@@ -58,6 +58,12 @@ static void host_push(struct mtl838d_host *host, unsigned number,
         feeds_push(&source_of(host)->feeds, number, sample);
 }
 
+static void host_set_highways(struct mtl838d_host *host, unsigned number,
+                              struct mtl838d_highways highways) {
+    if (source_of(host)->started)
+        feeds_set_highways(&source_of(host)->feeds, number, highways);
+}
+
 static void host_fail(struct mtl838d_host *host, unsigned number, const char *reason) {
     if (source_of(host)->started)
         feeds_fail(&source_of(host)->feeds, number, reason ? reason : "its source says so");
@@ -118,6 +124,7 @@ struct source *source_new(struct configuration *configuration,
                                              host_claim_device,
                                              host_depend_on_file,
                                              host_push,
+                                             host_set_highways,
                                              host_fail,
                                              host_describe,
                                              host_log};

@@ -13,8 +13,11 @@ void kit_begin(struct section *section, const config_setting_t *settings, const 
 }
 
 int kit_finish(struct section *section, struct mtl838d_host *host) {
-    struct diagnostics *diagnostics = section->diagnostics;
     section_finish(section);
+    return kit_report(section->diagnostics, host);
+}
+
+int kit_report(struct diagnostics *diagnostics, struct mtl838d_host *host) {
     for (size_t i = 0; i < diagnostics->count; i++) {
         const struct diagnostic *item = &diagnostics->items[i];
         host->report(host, item->severity == SEVERITY_ERROR ? MTL838D_ERROR : MTL838D_WARNING,
@@ -23,6 +26,16 @@ int kit_finish(struct section *section, struct mtl838d_host *host) {
     int r = diagnostics->errors > 0 ? -EINVAL : 0;
     diagnostics_clear(diagnostics);
     return r;
+}
+
+void kit_log_line(struct mtl838d_host *host, const char *location, const char *problem,
+                  bool *down) {
+    if (problem)
+        kit_log(host, MTL838D_ERROR, "cannot use %s: %s; retrying until it works", location,
+                problem);
+    else if (*down)
+        kit_log(host, MTL838D_INFO, "%s is back", location);
+    *down = problem;
 }
 
 void kit_log(struct mtl838d_host *host, enum mtl838d_level level, const char *format, ...) {

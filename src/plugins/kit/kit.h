@@ -8,8 +8,13 @@
 void kit_begin(struct section *section, const config_setting_t *settings, const char *what,
                struct diagnostics *diagnostics);
 
-/* Finishes it and hands all diagnostics to the daemon. -EINVAL if there were errors. */
+/* Hands diagnostics to the daemon and clears them. -EINVAL if there were errors. */
+int kit_report(struct diagnostics *diagnostics, struct mtl838d_host *host);
+/* Finishes the section, and then does that. */
 int kit_finish(struct section *section, struct mtl838d_host *host);
+
+/* Logs a change of a master's link. *down keeps its state between calls. */
+void kit_log_line(struct mtl838d_host *host, const char *location, const char *problem, bool *down);
 
 void kit_log(struct mtl838d_host *host, enum mtl838d_level level, const char *format, ...)
     PRINTF_LIKE(3, 4);

@@ -1,0 +1,37 @@
+/* A Modbus master on the loop, one request at a time. */
+#pragma once
+
+#include "base/network.h"
+#include "modbus/query.h"
+#include "modbus/serial.h"
+
+#include <systemd/sd-event.h>
+
+struct master;
+
+struct master_settings {
+    const char *device; /* NULL for TCP */
+    struct serial_settings serial;
+    union socket_address peer;
+    unsigned timeout_ms; /* beyond the time on the wire */
+    unsigned retries;    /* a slave that did not answer the last time gets none */
+};
+
+struct master_hooks {
+    /*
+     * Ends each master_ask(), always from the loop. The result is 0 with a reply that matches the
+     * request, an exception code, -ETIMEDOUT, or -ENODEV while there is no link.
+     */
+    void (*answered)(void *userdata, int result, const struct frame *reply);
+    /* The link works (NULL), or has another problem than before. */
+    void (*changed)(void *userdata, const char *problem);
+};
+
+int master_new(sd_event *loop, const struct master_settings *settings,
+               const struct master_hooks *hooks, void *userdata, struct master **master);
+void master_free(struct master *master);
+
+void master_ask(struct master *master, const struct frame *request);
+
+/* A result in words, in a buffer that lasts until the thread's next call. */
+const char *master_strerror(int result);

@@ -1,0 +1,31 @@
+/* How a master's frames travel: over a serial line or over TCP. */
+#pragma once
+
+#include "base/network.h"
+#include "modbus/protocol.h"
+#include "modbus/serial.h"
+
+#include <systemd/sd-event.h>
+
+struct transport_hooks {
+    /* A frame that began after the last request went out, and is not that request's echo. */
+    void (*heard)(void *userdata, const struct frame *frame);
+    /* As in struct line_hooks. */
+    void (*changed)(void *userdata, const char *problem);
+};
+
+struct transport {
+    /* Adds the time that the wire itself takes to *allowance. -ENODEV while there is no link. */
+    int (*send)(struct transport *transport, const struct frame *request, usec_t *allowance);
+    void (*destroy)(struct transport *transport);
+    bool numbers_requests; /* so that it never hands over the reply to an earlier one */
+    const struct transport_hooks *hooks;
+    void *userdata;
+};
+
+int serial_transport_new(sd_event *loop, const char *device, const struct serial_settings *serial,
+                         const struct transport_hooks *hooks, void *userdata,
+                         struct transport **transport);
+int tcp_transport_new(sd_event *loop, const union socket_address *peer,
+                      const struct transport_hooks *hooks, void *userdata,
+                      struct transport **transport);

@@ -1,0 +1,123 @@
+#include "plugins/highway/adapter.h"
+
+#include "base/timer.h"
+#include "plugins/kit/kit.h"
+
+static struct track *track_in_hand(struct adapter *adapter) {
+    return &adapter->tracks[adapter->number - 1];
+}
+
+static void read_block(struct adapter *adapter, int what, unsigned start, unsigned count) {
+    struct frame request = query_make(adapter->address, FUNCTION_READ_INPUTS, start, count);
+    adapter->asked = what;
+    master_ask(adapter->master, &request);
+}
+
+static void next_transmitter(struct adapter *adapter) {
+    while (++adapter->number <= HIGHWAY_TRANSMITTERS) {
+        if (adapter->host->describe(adapter->host, adapter->number, &adapter->expected)) {
+            read_block(adapter, ASKED_SCAN, HIGHWAY_SCAN_BLOCK(adapter->number), SCAN_LENGTH);
+            return;
+        }
+        *track_in_hand(adapter) = (struct track){0};
+        adapter->hearing[adapter->number - 1] = HEARING_UNKNOWN;
+    }
+    timer_set(adapter->timer, adapter->round_began + adapter->scan_interval);
+}
+
+static void lose_transmitter(struct adapter *adapter, const char *problem) {
+    enum hearing *hearing = &adapter->hearing[adapter->number - 1];
+    if (*hearing != HEARING_DOWN) {
+        *hearing = HEARING_DOWN;
+        kit_log(adapter->host, MTL838D_WARNING, "highway %u: transmitter %u is not heard: %s",
+                adapter->highway, adapter->number, problem);
+        adapter->heard(adapter->userdata, adapter->number, NULL);
+    }
+    next_transmitter(adapter);
+}
+
+static void finish_transmitter(struct adapter *adapter) {
+    struct track *track = track_in_hand(adapter);
+    enum hearing *hearing = &adapter->hearing[adapter->number - 1];
+    struct mtl838d_sample sample;
+    if (track_take_sample(track, &sample)) {
+        if (*hearing == HEARING_DOWN)
+            kit_log(adapter->host, MTL838D_INFO, "highway %u: transmitter %u is heard again",
+                    adapter->highway, adapter->number);
+        *hearing = HEARING_UP;
+        adapter->heard(adapter->userdata, adapter->number, &sample);
+    }
+    uint16_t frequency = (uint16_t)adapter->expected.line_frequency;
+    if (track->scan[SCAN_FREQUENCY] == frequency) {
+        next_transmitter(adapter);
+        return;
+    }
+    struct frame request =
+        query_write(adapter->address, HIGHWAY_FREQUENCY_SETTING(adapter->number), 1, &frequency);
+    adapter->asked = ASKED_FREQUENCY;
+    master_ask(adapter->master, &request);
+}
+
+static void on_scan(struct adapter *adapter, const struct frame *reply) {
+    struct track *track = track_in_hand(adapter);
+    const char *problem = track_scan(track, reply, adapter->expected.type,
+                                     adapter->host->stale_after_ms * USEC_PER_MS, clock_now());
+    if (problem)
+        lose_transmitter(adapter, problem);
+    else if (track_needs_calibration(track))
+        read_block(adapter, ASKED_CALIBRATION, HIGHWAY_CALIBRATION_BLOCK(adapter->number),
+                   CALIBRATION_LENGTH);
+    else
+        finish_transmitter(adapter);
+}
+
+static void on_answered(void *userdata, int result, const struct frame *reply) {
+    struct adapter *adapter = userdata;
+    if (adapter->asked == ASKED_FREQUENCY) {
+        if (result > 0 && !adapter->frequency_refused)
+            kit_log(adapter->host, MTL838D_WARNING, "highway %u: the adapter refuses %u Hz: %s",
+                    adapter->highway, adapter->expected.line_frequency, master_strerror(result));
+        adapter->frequency_refused = result > 0;
+        next_transmitter(adapter);
+    } else if (result != 0) {
+        /* While we cannot see the counter, it may move and stop again. */
+        *track_in_hand(adapter) = (struct track){0};
+        lose_transmitter(adapter, master_strerror(result));
+    } else if (adapter->asked == ASKED_SCAN) {
+        on_scan(adapter, reply);
+    } else {
+        track_calibration(track_in_hand(adapter), reply);
+        finish_transmitter(adapter);
+    }
+}
+
+static void on_changed(void *userdata, const char *problem) {
+    struct adapter *adapter = userdata;
+    kit_log_line(adapter->host, adapter->device, problem, &adapter->line_down);
+}
+
+static int on_round(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
+    struct adapter *adapter = userdata;
+    adapter->round_began = clock_now();
+    adapter->number = 0;
+    next_transmitter(adapter);
+    return 0;
+}
+
+int adapter_start(struct adapter *adapter, sd_event *loop, const struct master_settings *settings) {
+    static const struct master_hooks hooks = {on_answered, on_changed};
+    struct master_settings own = *settings;
+    own.device = adapter->device;
+    int r = master_new(loop, &own, &hooks, adapter, &adapter->master);
+    if (r >= 0)
+        r = timer_new(loop, on_round, adapter, &adapter->timer);
+    if (r >= 0)
+        timer_set(adapter->timer, 0);
+    return r;
+}
+
+void adapter_clear(struct adapter *adapter) {
+    master_free(adapter->master);
+    sd_event_source_disable_unref(adapter->timer);
+    free(adapter->device);
+}

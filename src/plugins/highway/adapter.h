@@ -1,0 +1,40 @@
+/* Polls one highway adapter for the transmitters that receivers use. */
+#pragma once
+
+#include "line/master.h"
+#include "plugins/highway/track.h"
+
+enum hearing {
+    HEARING_UNKNOWN,
+    HEARING_UP,
+    HEARING_DOWN
+};
+
+struct adapter {
+    /* Set by the owner; the rest starts as zero. */
+    struct mtl838d_host *host;
+    unsigned highway; /* 1 or 2 */
+    uint8_t address;
+    char *device;
+    usec_t scan_interval;
+    /* With a new scan, or with NULL when `hearing` has gone down. */
+    void (*heard)(void *userdata, unsigned number, const struct mtl838d_sample *sample);
+    void *userdata;
+
+    enum hearing hearing[HIGHWAY_TRANSMITTERS];
+    struct track tracks[HIGHWAY_TRANSMITTERS];
+    bool frequency_refused, line_down;
+    struct master *master;
+    sd_event_source *timer;
+    usec_t round_began;
+    unsigned number; /* the transmitter in hand */
+    struct mtl838d_transmitter expected;
+    enum {
+        ASKED_SCAN,
+        ASKED_CALIBRATION,
+        ASKED_FREQUENCY
+    } asked;
+};
+
+int adapter_start(struct adapter *adapter, sd_event *loop, const struct master_settings *settings);
+void adapter_clear(struct adapter *adapter);

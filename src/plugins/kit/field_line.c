@@ -1,0 +1,36 @@
+#include "plugins/kit/field_line.h"
+
+#include "base/file.h"
+#include "config/serial_keys.h"
+
+#define TIMEOUT_DEFAULT_MS 250
+#define TIMEOUT_MAX_MS 10000
+#define RETRIES_MAX 5
+#define SCAN_INTERVAL_DEFAULT_MS 250
+#define SCAN_INTERVAL_MAX_MS 600000
+
+void kit_field_line(struct section *section, const struct mtl838d_host *host,
+                    const char *device_key, struct master_settings *settings,
+                    usec_t *scan_interval) {
+    *settings = (struct master_settings){
+        .serial = SERIAL_DEFAULTS, .timeout_ms = TIMEOUT_DEFAULT_MS, .retries = 1};
+    section_serial(section, device_key, &settings->serial);
+    section_unsigned(section, "timeout_ms", 1, TIMEOUT_MAX_MS, &settings->timeout_ms);
+    section_unsigned(section, "retries", 0, RETRIES_MAX, &settings->retries);
+
+    unsigned interval_ms = MIN(SCAN_INTERVAL_DEFAULT_MS, host->stale_after_ms / 4);
+    if (section_unsigned(section, "scan_interval_ms", 1, SCAN_INTERVAL_MAX_MS, &interval_ms) &&
+        interval_ms >= host->stale_after_ms)
+        section_error(section, "scan_interval_ms",
+                      "must be less than stale_after_ms (%u), or the "
+                      "transmitters fail between scans",
+                      host->stale_after_ms);
+    *scan_interval = interval_ms * USEC_PER_MS;
+}
+
+char *kit_claim_device(struct mtl838d_host *host, unsigned line, const char *path) {
+    char *resolved = path_resolve(host->config_dir, path);
+    if (resolved)
+        host->claim_device(host, line, resolved);
+    return resolved;
+}

@@ -1,0 +1,16 @@
+/* The keys of a source that is a Modbus master. */
+#pragma once
+
+#include "line/master.h"
+#include "plugins/kit/kit.h"
+
+/*
+ * Reads the serial keys, which need `device_key` to be there, and timeout_ms, retries and
+ * scan_interval_ms. Leaves `device` and `peer` to the caller.
+ */
+void kit_field_line(struct section *section, const struct mtl838d_host *host,
+                    const char *device_key, struct master_settings *settings,
+                    usec_t *scan_interval);
+
+/* Resolves and claims a device. Returns its path, to free, or NULL without memory. */
+char *kit_claim_device(struct mtl838d_host *host, unsigned line, const char *path);

@@ -1,0 +1,105 @@
+/* The `modbus` plugin: the registers of any RTU, ASCII or TCP device, mapped to channels. */
+#include "plugins/kit/field_line.h"
+#include "plugins/modbus/module_keys.h"
+#include "plugins/modbus/scanner.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <string.h>
+
+#define MODULES_MAX 256
+
+struct modbus_source {
+    struct master_settings settings;
+    struct scanner scanner;
+};
+
+static void read_line(struct section *section, struct modbus_source *source) {
+    struct scanner *scanner = &source->scanner;
+    kit_field_line(section, scanner->host, "device", &source->settings, &scanner->scan_interval);
+    const char *text;
+    if (!section_get(section, "connect")) {
+        if (section_require(section, "device", "a serial line; or 'connect' for Modbus TCP") &&
+            section_text(section, "device", PATH_MAX, &text))
+            source->settings.device = scanner->location =
+                kit_claim_device(scanner->host, section_line(section, "device"), text);
+    } else if (section_get(section, "device")) {
+        section_error(section, "connect", "a source has 'device' or 'connect', not both");
+    } else if (section_text(section, "connect", PATH_MAX, &text)) {
+        scanner->location = strdup(text);
+        if (socket_address_parse(text, &source->settings.peer) < 0)
+            section_refuse(section, "connect",
+                           "a numeric address and a port, such as \"192.0.2.7:502\"");
+    }
+}
+
+static bool overlap(const struct part *a, const struct part *b) {
+    bool shared = a->cold_junction && b->cold_junction;
+    for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++)
+        shared |= a->channels[channel] && b->channels[channel];
+    return shared && a->transmitter == b->transmitter;
+}
+
+static void check_against_earlier(struct section *section, const struct module *first,
+                                  const struct module *module) {
+    for (const struct module *other = first; other < module; other++)
+        for (unsigned i = 0; i < module->part_count; i++)
+            for (unsigned k = 0; k < other->part_count; k++)
+                if (overlap(module->parts[i], other->parts[k]))
+                    section_error(section, "transmitter",
+                                  "the module on line %u gives transmitter %u some of "
+                                  "the same channels, or a cold junction too; see 'first_channel'",
+                                  other->line, module->parts[i]->transmitter);
+}
+
+static void read_modules(struct section *section, struct scanner *scanner) {
+    const config_setting_t *list;
+    unsigned count = section_list(section, "modules", MODULES_MAX, &list);
+    if (count == 0 && (!list || config_setting_length(list) == 0))
+        section_error(section, "modules",
+                      "there must be at least one, such as "
+                      "modules = ( { address = 247; profile = \"acromag-934mb\"; } );");
+    scanner->modules = calloc(count + 1, sizeof *scanner->modules);
+    for (unsigned i = 0; scanner->modules && i < count; i++) {
+        struct section entry;
+        if (!section_begin(&entry, config_setting_get_elem(list, i), "a module",
+                           section->diagnostics))
+            continue;
+        struct module *module = &scanner->modules[scanner->module_count++];
+        section_module(&entry, scanner->host, section_get(section, "connect"), module);
+        check_against_earlier(&entry, scanner->modules, module);
+    }
+}
+
+static void destroy(void *instance) {
+    struct modbus_source *source = instance;
+    scanner_clear(&source->scanner);
+    free(source);
+}
+
+static int create(struct mtl838d_host *host, const config_setting_t *settings, void **instance) {
+    struct modbus_source *source = calloc(1, sizeof *source);
+    if (!source)
+        return -ENOMEM;
+    source->scanner.host = host;
+    struct diagnostics diagnostics = {0};
+    struct section section;
+    kit_begin(&section, settings, "a modbus source", &diagnostics);
+    read_line(&section, source);
+    read_modules(&section, &source->scanner);
+    int r = kit_finish(&section, host);
+    if (r == 0 && (!source->scanner.location || !source->scanner.modules))
+        r = -ENOMEM;
+    if (r < 0)
+        destroy(source);
+    else
+        *instance = source;
+    return r;
+}
+
+static int start(void *instance, sd_event *loop) {
+    struct modbus_source *source = instance;
+    return scanner_start(&source->scanner, loop, &source->settings);
+}
+
+const struct mtl838d_plugin mtl838d_plugin = {MTL838D_PLUGIN_VERSION, create, start, destroy};

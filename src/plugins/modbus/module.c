@@ -1,0 +1,160 @@
+/* From a module's registers to readings. What could not be read counts as the worse case. */
+#include "plugins/modbus/module.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+const struct value_type value_types[VALUE_TYPE_COUNT] = {
+    {"int16", 1, VALUE_SIGNED},    {"uint16", 1, VALUE_UNSIGNED}, {"int32", 2, VALUE_SIGNED},
+    {"uint32", 2, VALUE_UNSIGNED}, {"int64", 4, VALUE_SIGNED},    {"uint64", 4, VALUE_UNSIGNED},
+    {"float32", 2, VALUE_FLOAT},   {"float64", 4, VALUE_FLOAT},
+};
+
+enum truth {
+    NO,
+    UNKNOWN,
+    YES
+};
+
+void module_clear(struct module *module) {
+    for (unsigned i = 0; i < module->part_count; i++) {
+        for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++)
+            free(module->parts[i]->channels[channel]);
+        free(module->parts[i]->cold_junction);
+        free(module->parts[i]);
+    }
+    for (unsigned i = 0; i < module->block_count; i++)
+        free(module->blocks[i].items);
+    free(module->blocks);
+}
+
+void block_fill(struct block *block, const struct frame *reply) {
+    block->valid = reply;
+    for (unsigned i = 0; reply && i < block->count; i++)
+        block->items[i] = query_item(reply, i);
+}
+
+static const uint16_t *find_items(const struct module *module, struct place place, unsigned count) {
+    for (unsigned i = 0; i < module->block_count; i++) {
+        const struct block *block = &module->blocks[i];
+        if (block->valid && block->place.function == place.function &&
+            place.start >= block->place.start &&
+            place.start + count <= block->place.start + block->count)
+            return block->items + (place.start - block->place.start);
+    }
+    return NULL;
+}
+
+static enum truth holds(const struct module *module, const struct condition *condition) {
+    const uint16_t *item = find_items(module, condition->place, 1);
+    if (!item)
+        return UNKNOWN;
+    bool listed = false;
+    for (unsigned i = 0; i < condition->value_count; i++)
+        listed |= (*item & condition->mask) == condition->values[i];
+    return listed != condition->negated ? YES : NO;
+}
+
+static enum truth any_holds(const struct module *module, const struct conditions *conditions) {
+    enum truth result = NO;
+    for (unsigned i = 0; i < conditions->count; i++) {
+        enum truth truth = holds(module, &conditions->items[i]);
+        result = truth > result ? truth : result;
+    }
+    return result;
+}
+
+static uint64_t gather_bits(const struct point *point, const uint16_t *words) {
+    uint64_t bits = 0;
+    for (unsigned i = 0; i < point->type->width; i++) {
+        uint16_t word = words[point->low_word_first ? point->type->width - 1 - i : i];
+        bits = bits << 16 | (point->low_byte_first ? __builtin_bswap16(word) : word);
+    }
+    return bits;
+}
+
+static double bits_to_number(const struct value_type *type, uint64_t bits) {
+    if (type->kind == VALUE_UNSIGNED)
+        return (double)bits;
+    if (type->kind == VALUE_SIGNED)
+        return type->width == 1   ? (int16_t)bits
+               : type->width == 2 ? (int32_t)bits
+                                  : (double)(int64_t)bits;
+    double number;
+    float single;
+    memcpy(&number, &bits, sizeof number);
+    memcpy(&single, &(uint32_t){(uint32_t)bits}, sizeof single);
+    return type->width == 2 ? single : number;
+}
+
+/* Manuals give a sentinel as -32768 or as 0x8000, and as 9999.9 where a float holds 9999.9004. */
+static bool is_sentinel(const struct point *point, uint64_t bits, double number) {
+    bool integer = point->type->kind != VALUE_FLOAT, single = !integer && point->type->width == 2;
+    for (unsigned i = 0; i < point->open_value_count; i++) {
+        double sentinel = point->open_values[i];
+        if (number == sentinel || (integer && (double)bits == sentinel) ||
+            (single && number == (float)sentinel))
+            return true;
+    }
+    return false;
+}
+
+static const struct conversion *choose_conversion(const struct module *module,
+                                                  const struct point *point) {
+    for (unsigned i = 0; i < point->case_count; i++) {
+        enum truth truth = holds(module, &point->cases[i].when);
+        if (truth != NO)
+            return truth == YES ? &point->cases[i].conversion : NULL;
+    }
+    return point->case_count == 0 ? &point->conversion : NULL;
+}
+
+static struct mtl838d_reading read_point(const struct module *module, const struct point *point) {
+    const struct mtl838d_reading open = {MTL838D_OPEN, 0};
+    const uint16_t *words = find_items(module, point->place, point->type->width);
+    const struct conversion *conversion = choose_conversion(module, point);
+    if (!words || !conversion || any_holds(module, &point->open_when) != NO)
+        return open;
+    uint64_t bits = gather_bits(point, words);
+    double number = bits_to_number(point->type, bits),
+           value = number * conversion->scale + conversion->offset;
+    if (!isfinite(value) || is_sentinel(point, bits, number))
+        return open;
+    return (struct mtl838d_reading){conversion->unit, value};
+}
+
+static bool was_read(const struct module *module, const struct point *point) {
+    return point && find_items(module, point->place, point->type->width);
+}
+
+static void add_highways(const struct module *module, struct part *part,
+                         struct mtl838d_highways *highways) {
+    unsigned heard =
+        part->highway_when[0].count + part->highway_when[1].count == 0 ? MTL838D_HIGHWAY_1 : 0;
+    for (unsigned i = 0; i < 2; i++)
+        if (any_holds(module, &part->highway_when[i]) == YES)
+            heard |= MTL838D_HIGHWAY_1 << i;
+    part->highways_seen |= heard;
+    highways->heard |= heard;
+    highways->lost |= part->highways_seen & ~heard;
+}
+
+bool module_sample(const struct module *module, struct part *part, struct mtl838d_sample *sample) {
+    bool any_read = was_read(module, part->cold_junction);
+    for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++)
+        any_read |= was_read(module, part->channels[channel]);
+    if (!any_read || any_holds(module, &part->fail_when) != NO)
+        return false;
+
+    sample->auxiliary_open |= any_holds(module, &part->auxiliary_open_when) != NO;
+    add_highways(module, part, &sample->highways);
+    if (any_holds(module, &part->open_when) != NO)
+        return true;
+    for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++)
+        if (part->channels[channel])
+            sample->channels[channel] = read_point(module, part->channels[channel]);
+    if (part->cold_junction)
+        sample->cold_junction = read_point(module, part->cold_junction);
+    return true;
+}

@@ -1,0 +1,104 @@
+/* A field module: what its registers mean, and what it last answered. */
+#pragma once
+
+#include "base/clock.h"
+#include "modbus/query.h"
+#include "mtl838d/plugin.h"
+
+#define CONDITIONS_MAX 8
+#define CONDITION_VALUES_MAX 16
+#define OPEN_VALUES_MAX 8
+#define CASES_MAX 8
+#define PARTS_MAX 4
+
+struct place {
+    uint8_t function;
+    uint16_t start; /* on the wire */
+};
+
+/* Holds if the masked register is among `values`, or with `negated` if it is not. */
+struct condition {
+    struct place place;
+    uint16_t mask;
+    bool negated;
+    unsigned value_count;
+    uint16_t values[CONDITION_VALUES_MAX];
+};
+
+/* Holds if any of them does. */
+struct conditions {
+    unsigned count;
+    struct condition items[CONDITIONS_MAX];
+};
+
+struct value_type {
+    const char *name;
+    unsigned width; /* in registers */
+    enum {
+        VALUE_SIGNED,
+        VALUE_UNSIGNED,
+        VALUE_FLOAT
+    } kind;
+};
+
+#define VALUE_TYPE_COUNT 8
+extern const struct value_type value_types[VALUE_TYPE_COUNT];
+
+struct conversion {
+    double scale, offset;
+    enum mtl838d_unit unit;
+};
+
+/* One value in the module. */
+struct point {
+    struct place place;
+    const struct value_type *type;
+    bool low_word_first, low_byte_first;
+    struct conversion conversion;
+    unsigned open_value_count;
+    double open_values[OPEN_VALUES_MAX];
+    struct conditions open_when;
+    unsigned case_count; /* with any, the first that holds gives the conversion, or it is open */
+    struct {
+        struct condition when;
+        struct conversion conversion;
+    } cases[CASES_MAX];
+};
+
+/* What a module gives to one transmitter. */
+struct part {
+    unsigned transmitter;
+    struct point *channels[MTL838D_CHANNELS], *cold_junction; /* NULL where it gives none */
+    struct conditions open_when, fail_when, auxiliary_open_when, highway_when[2];
+    unsigned highways_seen;
+};
+
+/* The registers of one read. */
+struct block {
+    struct place place;
+    unsigned count;
+    bool valid;
+    uint16_t *items;
+};
+
+struct module {
+    uint8_t address;
+    unsigned line; /* in the configuration */
+    unsigned part_count, block_count;
+    struct part *parts[PARTS_MAX];
+    struct block *blocks;
+
+    bool decided; /* it has answered or failed at least once */
+    int trouble;  /* the master's result that spoilt its last scan, or 0 */
+    usec_t busy_since;
+};
+
+/* Merges the registers that the parts need into as few reads as the limits allow. */
+int module_plan_reads(struct module *module, unsigned max_registers, unsigned max_gap);
+void module_clear(struct module *module);
+
+/* Keeps a reply's items, or with NULL marks the block as unknown. */
+void block_fill(struct block *block, const struct frame *reply);
+
+/* Adds a part's channels to a sample. False, and adds nothing, if the part has failed. */
+bool module_sample(const struct module *module, struct part *part, struct mtl838d_sample *sample);

@@ -1,0 +1,199 @@
+/* A module's keys are read over its profile's, so that each one that it states replaces that. */
+#include "plugins/modbus/module_keys.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "config/document.h"
+#include "plugins/kit/kit.h"
+#include "plugins/modbus/point_keys.h"
+
+#include <ctype.h>
+#include <limits.h>
+#include <string.h>
+
+#define REGISTERS_PER_READ_DEFAULT 60
+#define WIDEST_VALUE 4
+
+struct reader {
+    struct module *module;
+    struct point style;
+    unsigned transmitter, first_channel, max_registers, max_gap;
+    bool out_of_memory;
+};
+
+static struct point *new_point(struct reader *reader, struct section *section, unsigned repeat,
+                               struct point style) {
+    section_point(section, repeat, &style);
+    struct point *point = malloc(sizeof *point);
+    if (point)
+        *point = style;
+    reader->out_of_memory |= !point;
+    return point;
+}
+
+static void read_channels(struct reader *reader, struct section *section, unsigned first_channel,
+                          struct part *part) {
+    const config_setting_t *list;
+    unsigned count = section_list(section, "channels", MTL838D_CHANNELS, &list);
+    for (unsigned i = 0; i < count; i++) {
+        struct section entry;
+        if (!section_begin(&entry, config_setting_get_elem(list, i), "a channel",
+                           section->diagnostics))
+            continue;
+        unsigned first = 1, last = 1;
+        section_range(&entry, "channel", MTL838D_CHANNELS, &first, &last);
+        for (unsigned number = first; number <= last; number++) {
+            AUTO_FREE struct point *point =
+                new_point(reader, &entry, number - first, reader->style);
+            unsigned index = number + first_channel - 2;
+            if (index >= MTL838D_CHANNELS)
+                section_error(&entry, "channel", "first_channel = %u takes this past channel 16",
+                              first_channel);
+            else if (part->channels[index])
+                section_error(&entry, "channel", "another entry has this channel too");
+            else
+                part->channels[index] = TAKE(point);
+        }
+        section_finish(&entry);
+    }
+}
+
+static void read_cold_junction(struct reader *reader, struct section *section, struct part *part) {
+    const config_setting_t *group = section_get(section, "cold_junction");
+    struct section entry;
+    if (!group || !section_begin(&entry, group, "cold_junction", section->diagnostics))
+        return;
+    struct point style = reader->style;
+    style.conversion.unit = MTL838D_CELSIUS;
+    part->cold_junction = new_point(reader, &entry, 0, style);
+    if (part->cold_junction && part->cold_junction->conversion.unit != MTL838D_CELSIUS)
+        section_refuse(&entry, "unit", "\"C\" for a cold junction");
+    section_finish(&entry);
+}
+
+/* The section that has the say on a key. Both come to know it. */
+static struct section *pick(struct section *own, struct section *profile, const char *key) {
+    bool stated = section_get(own, key);
+    return profile && section_get(profile, key) && !stated ? profile : own;
+}
+
+static void read_part(struct reader *reader, struct section *own, struct section *profile,
+                      unsigned first_channel) {
+    struct module *module = reader->module;
+    struct part *part = calloc(1, sizeof *part);
+    reader->out_of_memory |= !part;
+    if (!part)
+        return;
+    part->transmitter = reader->transmitter + module->part_count;
+    module->parts[module->part_count++] = part;
+
+    read_channels(reader, pick(own, profile, "channels"), first_channel, part);
+    read_cold_junction(reader, pick(own, profile, "cold_junction"), part);
+    const struct {
+        const char *key;
+        struct conditions *conditions;
+    } lists[] = {{"open_when", &part->open_when},
+                 {"fail_when", &part->fail_when},
+                 {"auxiliary_open_when", &part->auxiliary_open_when},
+                 {"highway_1_when", &part->highway_when[0]},
+                 {"highway_2_when", &part->highway_when[1]}};
+    for (size_t i = 0; i < ARRAY_LENGTH(lists); i++)
+        section_conditions(pick(own, profile, lists[i].key), lists[i].key,
+                           reader->style.place.function, 0, lists[i].conditions);
+
+    bool gives_any = part->cold_junction;
+    for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++)
+        gives_any |= part->channels[channel] != NULL;
+    if (!gives_any)
+        section_error(
+            own, "channels",
+            "the module has none; name a profile that lists them, or list "
+            "them as in channels = ( { channel = 1; register = 3001; type = \"float32\"; } );");
+}
+
+static void read_layers(struct reader *reader, struct section *own, struct section *profile) {
+    struct section *layers[] = {profile, own};
+    for (size_t i = profile ? 0 : 1; i < ARRAY_LENGTH(layers); i++) {
+        section_point_style(layers[i], &reader->style);
+        section_unsigned(layers[i], "max_registers", WIDEST_VALUE, QUERY_REGISTERS_MAX,
+                         &reader->max_registers);
+        section_unsigned(layers[i], "max_gap", 0, QUERY_REGISTERS_MAX, &reader->max_gap);
+    }
+    read_part(reader, own, profile, reader->first_channel);
+
+    struct section *section = pick(own, profile, "more_transmitters");
+    const config_setting_t *list;
+    unsigned count = section_list(section, "more_transmitters", PARTS_MAX - 1, &list);
+    for (unsigned i = 0; i < count; i++) {
+        struct section entry;
+        if (section_begin(&entry, config_setting_get_elem(list, i), "a further transmitter",
+                          section->diagnostics)) {
+            read_part(reader, &entry, NULL, 1);
+            section_finish(&entry);
+        }
+    }
+}
+
+/* A name is looked for among the user's profiles first. Returns a path to free, or NULL. */
+static char *find_profile(struct section *section, const struct mtl838d_host *host,
+                          const char *name) {
+    if (strpbrk(name, "/."))
+        return path_resolve(host->config_dir, name);
+    const char *folders[] = {host->config_dir, host->data_dir};
+    for (size_t i = 0; i < 2 * ARRAY_LENGTH(folders); i++) {
+        char path[PATH_MAX];
+        int length = snprintf(path, sizeof path, "%s/profiles/%s.conf", folders[i / 2], name);
+        for (int at = (int)strlen(folders[i / 2]); i % 2 && at < MIN(length, PATH_MAX); at++)
+            path[at] = (char)tolower((uint8_t)path[at]);
+        if (access(path, F_OK) == 0)
+            return strdup(path);
+    }
+    section_error(section, "profile", "there is no %s.conf in %s/profiles or %s/profiles", name,
+                  folders[0], folders[1]);
+    return NULL;
+}
+
+static void read_with_profile(struct reader *reader, struct section *own, struct mtl838d_host *host,
+                              const char *name) {
+    AUTO_FREE char *path = find_profile(own, host, name);
+    struct diagnostics diagnostics = {.file = path};
+    AUTO(document_free) config_t *document = NULL;
+    struct section profile;
+    if (path && document_load(path, &diagnostics, &document) == 0) {
+        host->depend_on_file(host, path);
+        section_begin(&profile, config_root_setting(document), "a profile", &diagnostics);
+        read_layers(reader, own, &profile);
+        section_finish(&profile);
+        section_finish(own);
+    }
+    if (kit_report(&diagnostics, host) < 0)
+        section_error(own, "profile", "%s cannot be used as it is", path);
+}
+
+void section_module(struct section *section, struct mtl838d_host *host, bool tcp,
+                    struct module *module) {
+    struct reader reader = {.module = module,
+                            .transmitter = 1,
+                            .first_channel = 1,
+                            .max_registers = REGISTERS_PER_READ_DEFAULT,
+                            .style = {.place = {FUNCTION_READ_INPUTS},
+                                      .type = &value_types[0],
+                                      .conversion = {1, 0, MTL838D_NUMBER}}};
+    unsigned address = 1;
+    if (section_require(section, "address", "its Modbus address, or over TCP its unit id"))
+        section_unsigned(section, "address", tcp ? 0 : 1, tcp ? UINT8_MAX : ADDRESS_MAX, &address);
+    module->address = (uint8_t)address;
+    module->line = section_line(section, "address");
+    section_unsigned(section, "transmitter", 1, MTL838D_TRANSMITTER_MAX, &reader.transmitter);
+    section_unsigned(section, "first_channel", 1, MTL838D_CHANNELS, &reader.first_channel);
+
+    const char *name;
+    if (section_text(section, "profile", NAME_MAX, &name)) {
+        read_with_profile(&reader, section, host, name);
+    } else {
+        read_layers(&reader, section, NULL);
+        section_finish(section);
+    }
+    if (reader.out_of_memory || module_plan_reads(module, reader.max_registers, reader.max_gap) < 0)
+        section_error(section, "address", "out of memory");
+}

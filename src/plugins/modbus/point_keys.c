@@ -1,0 +1,140 @@
+#include "plugins/modbus/point_keys.h"
+
+#define REGISTER_MAX 65536
+#define STRIDE_MAX 4096
+
+/* A key that takes one entry, or a list of them. */
+struct entries {
+    const config_setting_t *setting;
+    unsigned count;
+};
+
+static struct entries read_entries(struct section *section, const char *key, unsigned most) {
+    struct entries entries = {section_get(section, key), 0};
+    if (entries.setting)
+        entries.count = config_setting_is_list(entries.setting)
+                            ? section_list(section, key, most, &entries.setting)
+                            : 1;
+    return entries;
+}
+
+static const config_setting_t *entry_at(struct entries entries, unsigned index) {
+    return config_setting_is_list(entries.setting) ? config_setting_get_elem(entries.setting, index)
+                                                   : entries.setting;
+}
+
+static uint16_t read_start(struct section *section, unsigned repeat, unsigned stride,
+                           unsigned width) {
+    unsigned number = 1;
+    if (section_require(section, "register", "its number within its table, counted from 1"))
+        section_unsigned(section, "register", 1, REGISTER_MAX, &number);
+    section_unsigned(section, "stride", 0, STRIDE_MAX, &stride);
+    unsigned start = number - 1 + repeat * stride;
+    if (start + width <= REGISTER_MAX)
+        return (uint16_t)start;
+    section_error(section, "register", "runs past the last register, %d", REGISTER_MAX);
+    return 0;
+}
+
+static void read_mask(struct section *section, unsigned repeat, struct condition *condition) {
+    static const char *const directions[] = {"left", "right", NULL};
+    unsigned mask = UINT16_MAX, direction;
+    section_unsigned(section, "mask", 1, UINT16_MAX, &mask);
+    if (section_word(section, "mask_moves", directions, &direction))
+        mask = direction == 0 ? mask << repeat : mask >> repeat;
+    if (mask == 0 || mask > UINT16_MAX)
+        section_error(section, "mask_moves", "moves the mask out of the register");
+    condition->mask = (uint16_t)mask;
+}
+
+static void read_condition(struct section *outer, const config_setting_t *group,
+                           uint8_t usual_function, unsigned repeat, struct condition *condition) {
+    struct section section;
+    if (!section_begin(&section, group, "a condition", outer->diagnostics))
+        return;
+    unsigned function = usual_function;
+    section_unsigned(&section, "function", FUNCTION_READ_COILS, FUNCTION_READ_INPUTS, &function);
+    *condition =
+        (struct condition){.place = {(uint8_t)function, read_start(&section, repeat, 0, 1)}};
+    read_mask(&section, repeat, condition);
+
+    bool has_is = section_get(&section, "is"), has_is_not = section_get(&section, "is_not");
+    if (has_is && has_is_not)
+        section_error(&section, "is_not", "a condition has 'is' or 'is_not', not both");
+    const char *key = has_is ? "is" : "is_not";
+    struct entries values = read_entries(&section, key, CONDITION_VALUES_MAX);
+    condition->negated = !has_is;
+    condition->value_count = values.setting ? values.count : 1; /* with neither: is not 0 */
+    for (unsigned i = 0; i < values.count; i++) {
+        unsigned value = 0;
+        if (!setting_unsigned(entry_at(values, i), 0, UINT16_MAX, &value) ||
+            value & ~condition->mask)
+            section_refuse(&section, key,
+                           "whole numbers from 0 to 65535, with no bits outside the mask");
+        condition->values[i] = (uint16_t)value;
+    }
+    section_finish(&section);
+}
+
+void section_conditions(struct section *section, const char *key, uint8_t function, unsigned repeat,
+                        struct conditions *conditions) {
+    struct entries entries = read_entries(section, key, CONDITIONS_MAX);
+    if (entries.setting)
+        conditions->count = entries.count;
+    for (unsigned i = 0; i < entries.count; i++)
+        read_condition(section, entry_at(entries, i), function, repeat, &conditions->items[i]);
+}
+
+static void read_conversion(struct section *section, struct conversion *conversion) {
+    static const char *const units[] = {"none", "mV", "ohm", "C", "mA", NULL};
+    unsigned unit;
+    if (section_number(section, "scale", &conversion->scale) && conversion->scale == 0)
+        section_refuse(section, "scale", "a number other than 0");
+    section_number(section, "offset", &conversion->offset);
+    if (section_word(section, "unit", units, &unit))
+        conversion->unit = MTL838D_NUMBER + unit;
+}
+
+void section_point_style(struct section *section, struct point *point) {
+    static const char *const orders[] = {"high-first", "low-first", NULL};
+    const char *type_names[VALUE_TYPE_COUNT + 1] = {0};
+    for (size_t i = 0; i < VALUE_TYPE_COUNT; i++)
+        type_names[i] = value_types[i].name;
+    unsigned word;
+    if (section_unsigned(section, "function", FUNCTION_READ_HOLDING, FUNCTION_READ_INPUTS, &word))
+        point->place.function = (uint8_t)word;
+    if (section_word(section, "type", type_names, &word))
+        point->type = &value_types[word];
+    if (section_word(section, "word_order", orders, &word))
+        point->low_word_first = word;
+    if (section_word(section, "byte_order", orders, &word))
+        point->low_byte_first = word;
+    read_conversion(section, &point->conversion);
+
+    struct entries values = read_entries(section, "open_values", OPEN_VALUES_MAX);
+    if (values.setting)
+        point->open_value_count = values.count;
+    for (unsigned i = 0; i < values.count; i++)
+        if (!setting_number(entry_at(values, i), &point->open_values[i]))
+            section_refuse(section, "open_values", "numbers, such as [30000, -32767]");
+}
+
+void section_point(struct section *section, unsigned repeat, struct point *point) {
+    section_point_style(section, point);
+    point->place.start = read_start(section, repeat, point->type->width, point->type->width);
+    section_conditions(section, "open_when", point->place.function, repeat, &point->open_when);
+
+    struct entries cases = read_entries(section, "cases", CASES_MAX);
+    point->case_count = cases.count;
+    for (unsigned i = 0; i < cases.count; i++) {
+        struct section entry;
+        if (!section_begin(&entry, entry_at(cases, i), "a case", section->diagnostics))
+            continue;
+        if (section_require(&entry, "when", "the condition under which it applies"))
+            read_condition(&entry, section_get(&entry, "when"), point->place.function, repeat,
+                           &point->cases[i].when);
+        point->cases[i].conversion = point->conversion;
+        read_conversion(&entry, &point->cases[i].conversion);
+        section_finish(&entry);
+    }
+}

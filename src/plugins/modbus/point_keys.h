@@ -1,0 +1,15 @@
+/* The keys that describe one value or one condition. */
+#pragma once
+
+#include "config/section.h"
+#include "plugins/modbus/module.h"
+
+/* Reads the keys that a module may give as defaults for its channels, over what `point` has. */
+void section_point_style(struct section *section, struct point *point);
+
+/* Reads a channel or cold junction over its defaults. `repeat` is its place in a range, from 0. */
+void section_point(struct section *section, unsigned repeat, struct point *point);
+
+/* Replaces `conditions` if the key is there. It takes one group or a list of them. */
+void section_conditions(struct section *section, const char *key, uint8_t function, unsigned repeat,
+                        struct conditions *conditions);

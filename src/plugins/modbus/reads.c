@@ -1,0 +1,86 @@
+/* Which reads a module needs. */
+#include "plugins/modbus/module.h"
+
+#include "base/macros.h"
+
+#include <errno.h>
+
+#define POINT_SPANS_MAX (1 + CONDITIONS_MAX + CASES_MAX)
+#define PART_SPANS_MAX ((MTL838D_CHANNELS + 1) * POINT_SPANS_MAX + 5 * CONDITIONS_MAX)
+
+struct spans {
+    size_t count;
+    struct block items[PARTS_MAX * PART_SPANS_MAX];
+};
+
+static void add_span(struct spans *spans, struct place place, unsigned count) {
+    spans->items[spans->count++] = (struct block){.place = place, .count = count};
+}
+
+static void add_conditions(struct spans *spans, const struct conditions *conditions) {
+    for (unsigned i = 0; i < conditions->count; i++)
+        add_span(spans, conditions->items[i].place, 1);
+}
+
+static void add_point(struct spans *spans, const struct point *point) {
+    if (!point)
+        return;
+    add_span(spans, point->place, point->type->width);
+    add_conditions(spans, &point->open_when);
+    for (unsigned i = 0; i < point->case_count; i++)
+        add_span(spans, point->cases[i].when.place, 1);
+}
+
+static void add_part(struct spans *spans, const struct part *part) {
+    for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++)
+        add_point(spans, part->channels[channel]);
+    add_point(spans, part->cold_junction);
+    add_conditions(spans, &part->open_when);
+    add_conditions(spans, &part->fail_when);
+    add_conditions(spans, &part->auxiliary_open_when);
+    add_conditions(spans, &part->highway_when[0]);
+    add_conditions(spans, &part->highway_when[1]);
+}
+
+static int compare_spans(const void *a, const void *b) {
+    const struct place *first = &((const struct block *)a)->place,
+                       *second = &((const struct block *)b)->place;
+    return first->function != second->function ? first->function - second->function
+                                               : first->start - second->start;
+}
+
+/* A value is never split between two reads, whose halves could be of different scans. */
+static void merge(struct spans *spans, unsigned max_registers, unsigned max_gap) {
+    size_t merged = 0;
+    for (size_t i = 0; i < spans->count; i++) {
+        struct block span = spans->items[i], *last = merged > 0 ? &spans->items[merged - 1] : NULL;
+        if (last && last->place.function == span.place.function &&
+            span.place.start <= last->place.start + last->count + max_gap &&
+            span.place.start + span.count - last->place.start <= max_registers)
+            last->count = MAX(last->count, span.place.start + span.count - last->place.start);
+        else
+            spans->items[merged++] = span;
+    }
+    spans->count = merged;
+}
+
+int module_plan_reads(struct module *module, unsigned max_registers, unsigned max_gap) {
+    AUTO_FREE struct spans *spans = calloc(1, sizeof *spans);
+    if (!spans)
+        return -ENOMEM;
+    for (unsigned i = 0; i < module->part_count; i++)
+        add_part(spans, module->parts[i]);
+    qsort(spans->items, spans->count, sizeof spans->items[0], compare_spans);
+    merge(spans, max_registers, max_gap);
+
+    module->blocks = calloc(spans->count + 1, sizeof *module->blocks);
+    if (!module->blocks)
+        return -ENOMEM;
+    for (size_t i = 0; i < spans->count; i++) {
+        struct block *block = &module->blocks[module->block_count++];
+        *block = spans->items[i];
+        if (!(block->items = calloc(block->count, sizeof *block->items)))
+            return -ENOMEM;
+    }
+    return 0;
+}

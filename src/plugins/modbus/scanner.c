@@ -1,0 +1,152 @@
+#include "plugins/modbus/scanner.h"
+
+#include "base/timer.h"
+#include "plugins/kit/kit.h"
+
+#include <errno.h>
+
+/* What a gateway says when the module behind it is silent. */
+#define EXCEPTION_NO_PATH 10
+
+static bool means_dead(int result) {
+    return result < 0 || result == EXCEPTION_NO_PATH || result == EXCEPTION_NO_SUCH_UNIT;
+}
+
+static struct part *part_for(const struct module *module, unsigned transmitter) {
+    unsigned index = transmitter - module->parts[0]->transmitter;
+    return index < module->part_count ? module->parts[index] : NULL;
+}
+
+static void publish(struct scanner *scanner, unsigned transmitter) {
+    for (unsigned i = 0; i < scanner->module_count; i++)
+        if (part_for(&scanner->modules[i], transmitter) &&
+            (i > scanner->module_index || !scanner->modules[i].decided))
+            return;
+
+    struct mtl838d_sample sample = {0};
+    bool alive = false, answering = false;
+    for (unsigned i = 0; i < scanner->module_count; i++) {
+        struct part *part = part_for(&scanner->modules[i], transmitter);
+        alive |= part && module_sample(&scanner->modules[i], part, &sample);
+        answering |= part && scanner->modules[i].trouble == 0;
+    }
+    if (alive)
+        scanner->host->push(scanner->host, transmitter, &sample);
+    else
+        scanner->host->fail(
+            scanner->host, transmitter,
+            answering ? "its module reports it as failed, or is not set up as the profile needs"
+                      : "none of its modules can be read");
+}
+
+static void leave_module(struct scanner *scanner) {
+    const struct module *module = &scanner->modules[scanner->module_index];
+    for (unsigned i = 0; i < module->part_count; i++)
+        publish(scanner, module->parts[i]->transmitter);
+    scanner->module_index++;
+    scanner->block_index = 0;
+    scanner->trouble = 0;
+}
+
+static void ask_next(struct scanner *scanner) {
+    for (; scanner->module_index < scanner->module_count; leave_module(scanner)) {
+        const struct module *module = &scanner->modules[scanner->module_index];
+        /* However many are dead, together they cost a round one timeout. */
+        if (module->trouble == -ETIMEDOUT && scanner->module_index != scanner->dead_turn)
+            continue;
+        const struct block *block = &module->blocks[scanner->block_index];
+        struct frame request =
+            query_make(module->address, block->place.function, block->place.start, block->count);
+        master_ask(scanner->master, &request);
+        return;
+    }
+    timer_set(scanner->timer, scanner->round_began + scanner->scan_interval);
+}
+
+static void note_trouble(struct scanner *scanner, struct module *module, int trouble) {
+    if (trouble != module->trouble && trouble != -ENODEV) {
+        if (trouble)
+            kit_log(scanner->host, MTL838D_WARNING, "module %u cannot be read: %s", module->address,
+                    master_strerror(trouble));
+        else
+            kit_log(scanner->host, MTL838D_INFO, "module %u is back", module->address);
+    }
+    module->trouble = trouble;
+    module->decided = true;
+}
+
+/* A module that is saving its settings keeps its values, for as long as they count as fresh. */
+static bool is_excused(const struct scanner *scanner, struct module *module) {
+    if (!module->busy_since)
+        module->busy_since = clock_now();
+    return clock_now() - module->busy_since < scanner->host->stale_after_ms * USEC_PER_MS;
+}
+
+static void on_answered(void *userdata, int result, const struct frame *reply) {
+    struct scanner *scanner = userdata;
+    struct module *module = &scanner->modules[scanner->module_index];
+    bool busy = result == EXCEPTION_DEVICE_BUSY;
+    if (busy && is_excused(scanner, module)) {
+        leave_module(scanner);
+    } else if (busy || means_dead(result)) {
+        for (unsigned i = 0; i < module->block_count; i++)
+            block_fill(&module->blocks[i], NULL);
+        note_trouble(scanner, module, result);
+        leave_module(scanner);
+    } else {
+        block_fill(&module->blocks[scanner->block_index++], result == 0 ? reply : NULL);
+        scanner->trouble = result ? result : scanner->trouble;
+        if (scanner->block_index == module->block_count) {
+            module->busy_since = 0;
+            note_trouble(scanner, module, scanner->trouble);
+            leave_module(scanner);
+        }
+    }
+    ask_next(scanner);
+}
+
+static void on_changed(void *userdata, const char *problem) {
+    struct scanner *scanner = userdata;
+    kit_log_line(scanner->host, scanner->location, problem, &scanner->line_down);
+}
+
+static int on_round(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
+    struct scanner *scanner = userdata;
+    for (unsigned tried = 0; tried < scanner->module_count; tried++) {
+        scanner->dead_turn = (scanner->dead_turn + 1) % scanner->module_count;
+        if (scanner->modules[scanner->dead_turn].trouble == -ETIMEDOUT)
+            break;
+    }
+    scanner->round_began = clock_now();
+    scanner->module_index = 0;
+    ask_next(scanner);
+    return 0;
+}
+
+int scanner_start(struct scanner *scanner, sd_event *loop, const struct master_settings *settings) {
+    static const struct master_hooks hooks = {on_answered, on_changed};
+    bool served[MTL838D_TRANSMITTER_MAX + PARTS_MAX] = {0};
+    for (unsigned i = 0; i < scanner->module_count; i++)
+        for (unsigned k = 0; k < scanner->modules[i].part_count; k++)
+            served[scanner->modules[i].parts[k]->transmitter] = true;
+    for (unsigned number = 1; number <= MTL838D_TRANSMITTER_MAX; number++)
+        if (!served[number])
+            scanner->host->fail(scanner->host, number,
+                                "no module of its source has that transmitter number");
+
+    int r = master_new(loop, settings, &hooks, scanner, &scanner->master);
+    if (r >= 0)
+        r = timer_new(loop, on_round, scanner, &scanner->timer);
+    if (r >= 0)
+        timer_set(scanner->timer, 0);
+    return r;
+}
+
+void scanner_clear(struct scanner *scanner) {
+    master_free(scanner->master);
+    sd_event_source_disable_unref(scanner->timer);
+    for (unsigned i = 0; i < scanner->module_count; i++)
+        module_clear(&scanner->modules[i]);
+    free(scanner->modules);
+    free(scanner->location);
+}

@@ -1,0 +1,25 @@
+/* Polls the modules of one line in turn, and pushes each transmitter once all of its are read. */
+#pragma once
+
+#include "line/master.h"
+#include "plugins/modbus/module.h"
+
+struct scanner {
+    /* Set by the owner; the rest starts as zero. */
+    struct mtl838d_host *host;
+    char *location; /* of the line, for the log */
+    usec_t scan_interval;
+    unsigned module_count;
+    struct module *modules;
+
+    struct master *master;
+    sd_event_source *timer;
+    bool line_down;
+    usec_t round_began;
+    unsigned module_index, block_index;
+    int trouble;        /* of the module in hand */
+    unsigned dead_turn; /* the one dead module that this round tries */
+};
+
+int scanner_start(struct scanner *scanner, sd_event *loop, const struct master_settings *settings);
+void scanner_clear(struct scanner *scanner);

@@ -1,0 +1,205 @@
+/* mtl838-sim: field devices for tests without hardware. */
+#include "base/text.h"
+#include "base/timer.h"
+#include "cli/arguments.h"
+#include "readings/watch.h"
+#include "sim/commands.h"
+#include "sim/outlet.h"
+#include "version.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <sysexits.h>
+
+#define KROHNE_MEASURING 3
+
+static const char usage[] =
+    "Usage: mtl838-sim MODEL --readings FILE (--pty LINK | --device PATH)... [OPTION]...\n"
+    "Play a field device, with values from a readings file that may change at any time.\n"
+    "\n"
+    "MODEL is highway, acromag-932mb, acromag-934mb or krohne-mfc010. A highway takes\n"
+    "one line for each of its one or two adapters.\n"
+    "\n"
+    "  --readings FILE   as for mtl838d's file plugin; a module shows transmitter 1\n"
+    "  --pty LINK        make a pty, and a link to it for mtl838d to open\n"
+    "  --device PATH     use a real serial port\n"
+    "  --address N       the Modbus address (the model's own from the factory)\n"
+    "  --scan-ms N       the time for one scan (1000)\n"
+    "  --fault COMMAND   start with this command in force\n" SERIAL_OPTIONS_HELP
+    "  --help  --version\n"
+    "\n"
+    "Example:\n"
+    "  mtl838-sim highway --readings plant.txt --pty highway1 --pty highway2\n"
+    "\n"
+    "Commands, one a line on standard input:\n";
+
+struct sim {
+    const struct model *model;
+    const char *readings_path;
+    struct serial_settings serial;
+    unsigned address, scan_ms, outlet_count;
+    struct outlet outlets[SIM_LINES_MAX];
+    struct plant_state plant;
+    sd_event_source *scan_timer;
+    size_t typed_length;
+    char typed[256];
+};
+
+static const struct model *find_model(const char *name) {
+    static const struct model *const models[] = {&model_highway, &model_acromag_932,
+                                                 &model_acromag_934, &model_krohne};
+    const char *names[ARRAY_LENGTH(models) + 1] = {0};
+    for (size_t i = 0; i < ARRAY_LENGTH(models); i++)
+        names[i] = models[i]->name;
+    return models[argument_word("the model", name, names)];
+}
+
+static void take_option(struct sim *sim, int option) {
+    const char *problem;
+    switch (option) {
+    case 'r':
+        sim->readings_path = optarg;
+        break;
+    case 'p':
+    case 'd':
+        if (sim->outlet_count == SIM_LINES_MAX)
+            usage_error("there can be at most %d lines", SIM_LINES_MAX);
+        sim->outlets[sim->outlet_count++] =
+            (struct outlet){.path = optarg, .make_pty = option == 'p'};
+        break;
+    case 'a':
+        sim->address = argument_unsigned("--address", optarg, 1, ADDRESS_MAX);
+        break;
+    case 's':
+        sim->scan_ms = argument_unsigned("--scan-ms", optarg, 1, 60000);
+        break;
+    case 'f':
+        if ((problem = command_run(&sim->plant, optarg)))
+            usage_error("--fault '%s': %s", optarg, problem);
+        break;
+    case 'V':
+        puts("mtl838-sim " MTL838D_VERSION);
+        exit(EX_OK);
+    case 'h':
+        printf("%s%s", usage, commands_help);
+        exit(EX_OK);
+    default:
+        if (!argument_serial(option, optarg, &sim->serial))
+            usage_exit();
+    }
+}
+
+static void read_arguments(struct sim *sim, int argc, char **argv) {
+    static const struct option options[] = {{"readings", required_argument, NULL, 'r'},
+                                            {"pty", required_argument, NULL, 'p'},
+                                            {"device", required_argument, NULL, 'd'},
+                                            {"address", required_argument, NULL, 'a'},
+                                            {"scan-ms", required_argument, NULL, 's'},
+                                            {"fault", required_argument, NULL, 'f'},
+                                            {"version", no_argument, NULL, 'V'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            SERIAL_OPTIONS,
+                                            {0}};
+    sim->serial.baud = 0;
+    for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;)
+        take_option(sim, option);
+    if (optind != argc - 1)
+        usage_error("name one model to play, such as highway");
+    sim->model = find_model(argv[optind]);
+    if (!sim->readings_path)
+        usage_error("--readings FILE is needed");
+    if (sim->outlet_count == 0 || sim->outlet_count > sim->model->lines)
+        usage_error("%s takes %s: --pty LINK or --device PATH", sim->model->name,
+                    sim->model->lines == 1 ? "one line" : "one or two lines");
+    argument_serial_finish(&sim->serial);
+    sim->serial.baud = sim->serial.baud ? sim->serial.baud : sim->model->baud;
+    sim->address = sim->address ? sim->address : sim->model->address;
+}
+
+static int on_scan(sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
+    struct sim *sim = userdata;
+    usec_t now = clock_now();
+    sim->model->scan(&sim->plant, now);
+    timer_set(timer, now + sim->scan_ms * USEC_PER_MS);
+    return 0;
+}
+
+static void on_readings(void *userdata, const struct readings_update *update) {
+    struct sim *sim = userdata;
+    bool first = !sim->plant.readings;
+    sim->plant.readings = update->readings;
+    if (!first)
+        return;
+    on_scan(sim->scan_timer, 0, sim);
+    printf("ready: %s at address %u\n", sim->model->name, sim->address);
+}
+
+static void on_problem(UNUSED void *userdata, const char *message) {
+    complain("%s", message);
+}
+
+static int on_typing(sd_event_source *source, int fd, UNUSED uint32_t events, void *userdata) {
+    struct sim *sim = userdata;
+    char character, shown[sizeof sim->typed];
+    if (read(fd, &character, 1) != 1)
+        return sd_event_source_set_enabled(source, SD_EVENT_OFF);
+    if (character != '\n' && sim->typed_length < sizeof sim->typed - 1)
+        sim->typed[sim->typed_length++] = character;
+    if (character != '\n' || sim->typed_length == 0)
+        return 0;
+    sim->typed[sim->typed_length] = '\0';
+    sim->typed_length = 0;
+    const char *problem = command_run(&sim->plant, sim->typed);
+    text_escape(shown, sizeof shown, sim->typed);
+    if (problem)
+        complain("'%s': %s", sim->typed, problem);
+    else
+        printf("ok: %s\n", shown);
+    return 0;
+}
+
+static int run(struct sim *sim, sd_event *loop, struct readings_watch **watch) {
+    static const struct readings_hooks hooks = {on_readings, on_problem};
+    int r = timer_new(loop, on_scan, sim, &sim->scan_timer);
+    if (r >= 0)
+        r = readings_watch_new(loop, sim->readings_path, &hooks, sim, watch);
+    for (unsigned i = 0; r >= 0 && i < sim->outlet_count; i++) {
+        sim->outlets[i].index = i;
+        sim->outlets[i].model = sim->model;
+        sim->outlets[i].plant = &sim->plant;
+        r = outlet_open(&sim->outlets[i], loop, &sim->serial, sim->address);
+    }
+    if (r < 0)
+        return r;
+    signal(SIGTTIN, SIG_IGN); /* in the background of a shell, go on without commands */
+    sd_event_add_io(loop, NULL, STDIN_FILENO, EPOLLIN, on_typing, sim);
+    sigset_t stops;
+    sigemptyset(&stops);
+    sigaddset(&stops, SIGINT);
+    sigaddset(&stops, SIGTERM);
+    sigprocmask(SIG_BLOCK, &stops, NULL);
+    sd_event_add_signal(loop, NULL, SIGINT, NULL, NULL);
+    sd_event_add_signal(loop, NULL, SIGTERM, NULL, NULL);
+    return sd_event_loop(loop);
+}
+
+int main(int argc, char **argv) {
+    struct sim sim = {
+        .serial = SERIAL_DEFAULTS, .scan_ms = 1000, .plant = {.state = KROHNE_MEASURING}};
+    read_arguments(&sim, argc, argv);
+    setvbuf(stdout, NULL, _IOLBF, 0);
+
+    AUTO(sd_event_unrefp) sd_event *loop = NULL;
+    struct readings_watch *watch = NULL;
+    int r = sd_event_default(&loop);
+    if (r >= 0)
+        r = run(&sim, loop, &watch);
+    if (r < 0 && r != -ENODEV)
+        complain("%s", strerror(-r));
+    for (unsigned i = 0; i < sim.outlet_count; i++)
+        outlet_close(&sim.outlets[i]);
+    readings_watch_free(watch);
+    sd_event_source_disable_unref(sim.scan_timer);
+    return r < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+}

@@ -1,0 +1,52 @@
+/* What mtl838-sim can play, and the state that its commands change. */
+#pragma once
+
+#include "base/clock.h"
+#include "base/macros.h"
+#include "modbus/highway_map.h"
+#include "modbus/protocol.h"
+#include "readings/readings.h"
+
+#include <stdio.h>
+
+#define SIM_LINES_MAX 2
+
+/* What can go wrong on one line. */
+struct faults {
+    bool silence, bad_crc, busy, cut, freeze;
+    unsigned slow_ms;
+};
+
+struct highway_image {
+    uint16_t scan[SCAN_LENGTH], calibration[CALIBRATION_LENGTH];
+    uint16_t frequency;
+};
+
+struct plant_state {
+    const struct readings *readings;
+    struct faults faults[SIM_LINES_MAX];
+
+    /* Highway transmitters. */
+    double gain_drift, offset_drift; /* parts per million and microvolts or microamps, a second */
+    double gain_error, offset_error;
+    usec_t scanned_at, calibrated_at;
+    struct highway_image images[SIM_LINES_MAX][HIGHWAY_TRANSMITTERS];
+
+    /* Modules. A frozen one keeps `sample`. */
+    struct mtl838d_sample sample;
+    unsigned range, error_flags, state;
+};
+
+struct model {
+    const char *name;
+    unsigned address, baud, lines, channels;
+    void (*scan)(struct plant_state *plant, usec_t now);
+    /* One register for function 03 or 04. False if the device has none there. */
+    bool (*read)(const struct model *model, const struct plant_state *plant, unsigned line,
+                 uint8_t function, unsigned address, uint16_t *value);
+    /* NULL for a device that takes no writes. */
+    enum exception (*write)(struct plant_state *plant, unsigned line, unsigned address,
+                            uint16_t value);
+};
+
+extern const struct model model_highway, model_acromag_932, model_acromag_934, model_krohne;
