@@ -27,6 +27,7 @@ data_dir = prefix / get_option('datadir') / 'mtl838d'
 
 libm = cc.find_library('m')
 threads = dependency('threads')
+jansson = dependency('jansson', version: '>= 2.13')
 libconfig = dependency('libconfig')
 libmodbus = dependency('libmodbus')
 libsystemd = dependency('libsystemd', version: '>= 247')

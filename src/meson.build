@@ -12,7 +12,7 @@ configure_file(
 )
 
 includes = include_directories('.', '../include')
-libraries = [libm, threads, libconfig, libmodbus, libsystemd]
+libraries = [libm, threads, libconfig, libmodbus, libsystemd, jansson]
 
 # What the programs and plugins share. Each links only the objects that it uses.
 shared = declare_dependency(
@@ -35,7 +35,10 @@ shared = declare_dependency(
 
       'config/configuration.c', 'config/diagnostics.c', 'config/document.c', 'config/dump.c',
       'config/input_keys.c', 'config/port_keys.c', 'config/receiver_keys.c',
-      'config/scaling_keys.c', 'config/section.c', 'config/serial_keys.c', 'config/syntax.c',
+      'config/scaling_keys.c', 'config/section.c', 'config/serial_keys.c', 'config/settings.c',
+      'config/syntax.c',
+
+      'control/changes.c', 'control/protocol.c',
 
       'line/device.c', 'line/line.c', 'line/master.c', 'line/serial_transport.c',
       'line/slave_line.c', 'line/tcp_transport.c',
@@ -60,6 +63,8 @@ daemon_parts = declare_dependency(
     'daemon',
     files(
       'daemon/plan.c', 'daemon/plant.c', 'daemon/reload.c', 'daemon/service.c', 'daemon/worker.c',
+      'daemon/control/client.c', 'daemon/control/control.c', 'daemon/control/plant_report.c',
+      'daemon/control/receiver_report.c', 'daemon/control/session.c',
       'daemon/port/port.c', 'daemon/port/serial_port.c', 'daemon/port/tcp_port.c',
       'daemon/source/feeds.c', 'daemon/source/loader.c', 'daemon/source/source.c',
       'daemon/station/chronicle.c', 'daemon/station/keeper.c', 'daemon/station/station.c',
@@ -71,6 +76,21 @@ daemon_parts = declare_dependency(
 executable(
   'mtl838d', 'daemon/main.c',
   dependencies: [daemon_parts, dependency('dl')],
+  install: true,
+)
+
+executable(
+  'mtl838ctl',
+  files(
+    'ctl/catalogue.c', 'ctl/main.c', 'ctl/output.c',
+    'ctl/daemon/database.c', 'ctl/daemon/decode.c', 'ctl/daemon/health.c',
+    'ctl/daemon/input_cells.c', 'ctl/daemon/inputs.c', 'ctl/daemon/link.c', 'ctl/daemon/metrics.c',
+    'ctl/daemon/monitor.c', 'ctl/daemon/pcap.c', 'ctl/daemon/status.c', 'ctl/daemon/trace.c',
+    'ctl/daemon/trend.c',
+    'ctl/hardware/clone.c', 'ctl/hardware/compare.c', 'ctl/hardware/push.c', 'ctl/hardware/unit.c',
+    'ctl/offline/file.c', 'ctl/offline/map.c', 'ctl/offline/report.c', 'ctl/offline/scale.c',
+  ),
+  dependencies: [shared, dependency('ncursesw')],
   install: true,
 )
 

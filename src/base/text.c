@@ -157,6 +157,23 @@ void text_append(char *buffer, size_t size, const char *format, ...) {
     va_end(arguments);
 }
 
+void hex_encode(const uint8_t *bytes, size_t count, char *digits) {
+    for (size_t i = 0; i < 2 * count; i++)
+        digits[i] = "0123456789ABCDEF"[i % 2 ? bytes[i / 2] & 0xF : bytes[i / 2] >> 4];
+    digits[2 * count] = '\0';
+}
+
+bool hex_decode(const char *digits, size_t count, uint8_t *bytes) {
+    for (size_t i = 0; i < 2 * count; i++) {
+        int digit = tolower((uint8_t)digits[i]);
+        if (!isxdigit(digit))
+            return false;
+        int value = isdigit(digit) ? digit - '0' : digit - 'a' + 10;
+        bytes[i / 2] = (uint8_t)(i % 2 ? bytes[i / 2] | value : value << 4);
+    }
+    return true;
+}
+
 #define WORD_MAX 40
 
 /* Edits between two words, a swap of neighbours being one. */

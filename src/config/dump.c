@@ -5,6 +5,7 @@
 #include "config/scaling_keys.h"
 #include "receiver/changes.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -37,15 +38,29 @@ static void number_text(double value, int digits, char text[NUMBER_SIZE]) {
         snprintf(text, NUMBER_SIZE, "%.*e", digits - 1, rounded);
 }
 
-static void add_exact_number(struct entry *entry, const char *before, double value,
-                             const char *after) {
-    char text[NUMBER_SIZE];
-    for (int digits = 1; digits <= 17; digits++) {
+/* `slack` is the share by which it may be out. */
+static void short_number(double value, double slack, char text[NUMBER_SIZE]) {
+    for (int digits = 1; digits <= DBL_DECIMAL_DIG; digits++) {
         number_text(value, digits, text);
-        if (fabs(strtod(text, NULL) - value) <= 1e-14 * fabs(value))
-            break;
+        if (fabs(strtod(text, NULL) - value) <= slack * fabs(value))
+            return;
     }
-    text_append(entry->text, ENTRY_SIZE, "%s%s%s", before, text, after);
+}
+
+static void add_pair(struct entry *entry, const char *key, const double pair[2], double slack,
+                     const char *end) {
+    char first[NUMBER_SIZE], second[NUMBER_SIZE];
+    short_number(pair[0], slack, first);
+    short_number(pair[1], slack, second);
+    text_append(entry->text, ENTRY_SIZE, "%s = [%s, %s]%s", key, first, second, end);
+}
+
+static bool gives_same_words(const struct receiver_settings *receiver, enum parameter parameter,
+                             unsigned input, double value) {
+    uint16_t words[2];
+    parameter_encode(database_format(&receiver->database), receiver->options.divisor, value, words);
+    return memcmp(words, &receiver->database.holding[parameter_register(parameter, input)],
+                  sizeof words) == 0;
 }
 
 /* The shortest number that the configuration accepts and turns into the same two registers. */
@@ -62,11 +77,8 @@ static bool find_number(const struct receiver_settings *receiver, enum parameter
     for (int digits = 1; digits <= 9 && isfinite(value); digits++) {
         number_text(value, digits, text);
         double candidate = strtod(text, NULL) + 0.0; /* a file's -0 reads as 0 */
-        uint16_t words[2];
-        parameter_encode(format, divisor, candidate, words);
         if (candidate >= lowest && candidate <= highest &&
-            memcmp(words, &database->holding[parameter_register(parameter, input)], sizeof words) ==
-                0)
+            gives_same_words(receiver, parameter, input, candidate))
             return true;
     }
     return false;
@@ -77,10 +89,8 @@ static void add_parameter(struct entry *entry, const struct receiver_settings *r
     const struct database *database = &receiver->database;
     enum divisor divisor = receiver->options.divisor;
     const uint16_t *words = &database->holding[parameter_register(parameter, input)];
-    uint16_t usual[2];
-    parameter_encode(database_format(database), divisor,
-                     parameter_default(database, divisor, parameter, input), usual);
-    if (memcmp(words, usual, sizeof usual) == 0)
+    if (gives_same_words(receiver, parameter, input,
+                         parameter_default(database, divisor, parameter, input)))
         return;
 
     double value = database_parameter(database, divisor, parameter, input);
@@ -97,11 +107,41 @@ static void add_parameter(struct entry *entry, const struct receiver_settings *r
 static void add_trim(struct entry *entry, const struct trim *trim, enum temperature_unit unit) {
     if (!input_type_is_temperature(trim->type))
         unit = UNIT_CELSIUS;
-    add_exact_number(entry, "trim = { measured = [",
-                     temperature_from_celsius(unit, trim->measured[0]), "");
-    add_exact_number(entry, ", ", temperature_from_celsius(unit, trim->measured[1]), "");
-    add_exact_number(entry, "]; actual = [", temperature_from_celsius(unit, trim->actual[0]), "");
-    add_exact_number(entry, ", ", temperature_from_celsius(unit, trim->actual[1]), "]; };\n");
+    double measured[2], actual[2];
+    for (int i = 0; i < 2; i++) {
+        measured[i] = temperature_from_celsius(unit, trim->measured[i]);
+        actual[i] = temperature_from_celsius(unit, trim->actual[i]);
+    }
+    const double conversion_noise = 1e-12;
+    add_pair(entry, "trim = { measured", measured, conversion_noise, "; ");
+    add_pair(entry, "actual", actual, conversion_noise, "; };\n");
+}
+
+/* The file's own ranges, if they still give the very registers. */
+static bool add_range(struct entry *entry, const struct receiver_settings *receiver,
+                      unsigned input) {
+    const struct input_range *range = &receiver->ranges[input];
+    const struct database *database = &receiver->database;
+    const struct format *format = database_format(database);
+    enum divisor divisor = receiver->options.divisor;
+    if (!range->given || fmin(range->output[0], range->output[1]) < format_lowest(format) ||
+        fmax(range->output[0], range->output[1]) > format_highest(format))
+        return false;
+    double values[PARAMETER_COUNT];
+    input_range_parameters(range, database_offset(database, input), values);
+    static const enum parameter covered[] = {IPZERO, GAIN, OPZERO};
+    for (size_t i = 0; i < ARRAY_LENGTH(covered); i++) {
+        double value = values[covered[i]];
+        if (value < parameter_lowest(format, divisor) ||
+            value > parameter_highest(format, divisor) ||
+            !gives_same_words(receiver, covered[i], input, value))
+            return false;
+    }
+    if (database_parameter(database, divisor, GAIN, input) == 0)
+        return false;
+    add_pair(entry, "signal", range->signal, 0, ";\n");
+    add_pair(entry, "output", range->output, 0, ";\n");
+    return true;
 }
 
 static bool has_factory_registers(const struct database *database, const struct database *factory,
@@ -131,8 +171,11 @@ static struct entry describe_input(const struct receiver_settings *receiver,
         ADD_KEY(&entry, "spare = %s", "true");
     if (options->rtd_curve != RTD_PT100 && type->kind == KIND_RTD)
         ADD_KEY(&entry, "rtd_curve = \"%s\"", rtd_curve_names[options->rtd_curve]);
-    if (options->deadband > 0)
-        add_exact_number(&entry, "deadband = ", options->deadband, ";\n");
+    if (options->deadband > 0) {
+        char text[NUMBER_SIZE];
+        short_number(options->deadband, 0, text);
+        ADD_KEY(&entry, "deadband = %s", text);
+    }
     if (options->trim.type == type)
         add_trim(&entry, &options->trim, database->holding[HOLDING_UNIT]);
     if (!entry.text[0] && has_factory_registers(database, factory, input))
@@ -146,7 +189,7 @@ static struct entry describe_input(const struct receiver_settings *receiver,
     if (database_safety(database, input) != SAFETY_UPSCALE)
         ADD_KEY(&entry, "safety = \"%s\"", safety_names[database_safety(database, input)]);
     static const enum parameter order[] = {IPZERO, GAIN, OPZERO, HIGH_ALARM, LOW_ALARM};
-    for (size_t i = 0; i < ARRAY_LENGTH(order); i++)
+    for (size_t i = add_range(&entry, receiver, input) ? 3 : 0; i < ARRAY_LENGTH(order); i++)
         add_parameter(&entry, receiver, order[i], input);
     if (input >= database_layout(database).input_count)
         ADD_KEY(&entry, "absent = %s", "true");
@@ -224,7 +267,7 @@ static void write_transmitters(FILE *out, const struct receiver_settings *receiv
         fprintf(out, "    transmitter_register = 0x%04X;\n", n_ty_mpx);
 }
 
-void dump_receiver(FILE *out, const struct receiver_settings *receiver) {
+static void write_receiver(FILE *out, const struct receiver_settings *receiver) {
     const struct database *database = &receiver->database;
     const struct receiver_options *options = &receiver->options;
     const uint16_t *holding = database->holding;
@@ -256,4 +299,14 @@ void dump_receiver(FILE *out, const struct receiver_settings *receiver) {
     write_transmitters(out, receiver);
     write_inputs(out, receiver, &factory);
     fputs("  }", out);
+}
+
+char *dump_receiver(const struct receiver_settings *receiver) {
+    AUTO_FREE char *text = NULL;
+    size_t size;
+    FILE *out = open_memstream(&text, &size);
+    if (!out)
+        return NULL;
+    write_receiver(out, receiver);
+    return fclose(out) == 0 ? TAKE(text) : NULL;
 }

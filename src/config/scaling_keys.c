@@ -132,15 +132,16 @@ static void warn_of_weak_drive(const struct entry *entry, enum rtd_curve curve,
                         safety_names[scaling.safety], drive);
 }
 
-static void read_ranges(const struct entry *entry, enum rtd_curve curve) {
+static void read_ranges(const struct entry *entry, enum rtd_curve curve,
+                        struct input_range *range) {
     struct section *section = entry->section;
-    double signal[2] = {0}, output[2] = {0};
+    double *signal = range->signal, *output = range->output;
     unsigned errors = section->diagnostics->errors;
     bool sound = section_pair(section, "signal", signal);
     if (section_get(section, "output"))
         sound &= section_pair(section, "output", output);
     else
-        memcpy(output, signal, sizeof output);
+        memcpy(output, signal, sizeof range->output);
     if (!section_get(section, "signal") && !section_get(section, "output"))
         return;
     section_require(section, "signal",
@@ -161,10 +162,12 @@ static void read_ranges(const struct entry *entry, enum rtd_curve curve) {
     check_output(entry, "output", output[1]);
     if (section->diagnostics->errors > errors)
         return;
-    set_parameter(entry, IPZERO, signal[0] + database_offset(entry->database, entry->input),
-                  "signal");
-    set_parameter(entry, GAIN, (output[1] - output[0]) / (signal[1] - signal[0]), "output");
-    set_parameter(entry, OPZERO, output[0], "output");
+    double values[PARAMETER_COUNT];
+    input_range_parameters(range, database_offset(entry->database, entry->input), values);
+    for (size_t i = 0; i < ARRAY_LENGTH(replaced); i++)
+        set_parameter(entry, replaced[i], values[replaced[i]],
+                      replaced[i] == IPZERO ? "signal" : "output");
+    range->given = true;
     if (database_parameter(entry->database, entry->divisor, GAIN, entry->input) == 0)
         section_error(section, "output", "the gain is so small that %s rounds it to 0",
                       entry->format->name);
@@ -181,7 +184,7 @@ void section_scaling(struct section *section, struct receiver_settings *receiver
     bool given[PARAMETER_COUNT];
     for (enum parameter parameter = 0; parameter < PARAMETER_COUNT; parameter++)
         given[parameter] = read_parameter(&entry, parameter, &values[parameter]);
-    read_ranges(&entry, receiver->options.inputs[input].rtd_curve);
+    read_ranges(&entry, receiver->options.inputs[input].rtd_curve, &receiver->ranges[input]);
 
     if (given[GAIN] && database_parameter(entry.database, entry.divisor, GAIN, input) == 0)
         section_warning(section, "gain", "is 0 in %s, so the output never moves",

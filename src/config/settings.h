@@ -32,6 +32,13 @@ struct port_settings {
     struct network allow[ALLOW_MAX];
 };
 
+struct port_description {
+    char location[PATH_LENGTH_MAX + 1]; /* "/dev/ttyS1" or "127.0.0.1:502" */
+    char mode[32];                      /* "9600 8O1 RTU" or "Modbus TCP" */
+};
+
+struct port_description port_describe(const struct port_settings *port);
+
 struct source_settings {
     char name[NAME_LENGTH_MAX + 1], plugin[NAME_LENGTH_MAX + 1];
     unsigned plugin_line;
@@ -45,10 +52,21 @@ struct binding {
     unsigned number;
 };
 
+/* An input's `signal` and `output`, as the file gives them. Only the tools look at these. */
+struct input_range {
+    bool given;
+    double signal[2], output[2];
+};
+
+/* Sets IPZERO, GAIN and OPZERO. */
+void input_range_parameters(const struct input_range *range, double offset,
+                            double parameters[PARAMETER_COUNT]);
+
 struct receiver_settings {
     unsigned address, line;
     struct database database;
     struct receiver_options options;
+    struct input_range ranges[INPUT_COUNT];
     /* Past the listed transmitters, these are for the ones that a master may add. */
     struct binding bindings[TRANSMITTER_COUNT];
 };

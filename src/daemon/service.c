@@ -1,6 +1,6 @@
 #include "daemon/service.h"
 
-#include "daemon/reload.h"
+#include "daemon/control/control.h"
 #include "version.h"
 
 #include <errno.h>
@@ -16,6 +16,7 @@ struct service {
     struct worker *disk;
     struct plant plant;
     struct reloader reloader;
+    struct control *control;
 };
 
 int service_check(const struct locations *locations) {
@@ -93,6 +94,14 @@ static int start(struct service *service, const struct locations *locations) {
     plant_apply_field(&service->plant, &plan);
     worker_drain(service->disk);
     plant_apply_ports(&service->plant, &plan);
+
+    /* The masters matter more than the tool. */
+    r = control_new(locations->runtime_dir, &service->reloader, &service->control);
+    if (r < 0)
+        log_event(EVENT_NO_CONTROL, NO_SUBJECT,
+                  "mtl838ctl cannot reach this daemon: %s: %s; see --runtime-dir",
+                  locations->runtime_dir,
+                  r == -EBUSY ? "another mtl838d is using it" : strerror(-r));
     return EX_OK;
 }
 
@@ -126,6 +135,7 @@ int service_run(const struct locations *locations, bool verbose) {
     if (status == EX_OK)
         status = serve(&service);
 
+    control_free(service.control);
     reload_stop(&service.reloader);
     plant_clear(&service.plant);
     worker_free(service.disk);

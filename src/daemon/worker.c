@@ -102,6 +102,10 @@ void worker_submit(struct worker *worker, struct job *job) {
     pthread_cond_signal(&worker->wake);
 }
 
+unsigned worker_backlog(const struct worker *worker) {
+    return worker->outstanding;
+}
+
 void worker_drain(struct worker *worker) {
     while (worker->outstanding > 0) {
         poll(&(struct pollfd){.fd = worker->finished_fd, .events = POLLIN}, 1, -1);

@@ -20,5 +20,8 @@ void worker_free(struct worker *worker);
 
 void worker_submit(struct worker *worker, struct job *job);
 
+/* The jobs that are not done yet. */
+unsigned worker_backlog(const struct worker *worker);
+
 /* Blocks until every job is done. Not for use while the loop runs. */
 void worker_drain(struct worker *worker);

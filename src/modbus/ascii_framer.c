@@ -1,5 +1,6 @@
 #include "modbus/ascii_framer.h"
 
+#include "base/text.h"
 #include "modbus/check.h"
 
 #include <ctype.h>
@@ -20,24 +21,12 @@ bool ascii_is_glitch(const uint8_t *bytes, size_t length) {
     return true;
 }
 
-static int hex_value(uint8_t digit) {
-    if (!isxdigit(digit))
-        return -1;
-    return isdigit(digit) ? digit - '0' : tolower(digit) - 'a' + 10;
-}
-
 static bool decode(const uint8_t *text, size_t length, struct frame *frame) {
     if (length % 2 == 0 || length < 3 + 2 * DECODED_MIN || text[length - 2] != '\r')
         return false;
     uint8_t bytes[ASCII_FRAME_MAX / 2];
     size_t count = (length - 3) / 2;
-    for (size_t i = 0; i < count; i++) {
-        int high = hex_value(text[1 + 2 * i]), low = hex_value(text[2 + 2 * i]);
-        if (high < 0 || low < 0)
-            return false;
-        bytes[i] = (uint8_t)(high << 4 | low);
-    }
-    if (lrc(bytes, count) != 0)
+    if (!hex_decode((const char *)text + 1, count, bytes) || lrc(bytes, count) != 0)
         return false;
     frame_set(frame, bytes, count - 1);
     return true;

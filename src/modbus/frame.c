@@ -1,5 +1,6 @@
 #include "modbus/frame.h"
 
+#include "base/text.h"
 #include "modbus/check.h"
 
 #include <string.h>
@@ -32,23 +33,18 @@ size_t frame_encode_rtu(const struct frame *frame, uint8_t wire[RTU_FRAME_MAX]) 
     return length;
 }
 
-static uint8_t *put_hex(uint8_t *out, uint8_t byte) {
-    static const uint8_t digits[] = "0123456789ABCDEF";
-    *out++ = digits[byte >> 4];
-    *out++ = digits[byte & 0xF];
-    return out;
-}
-
 size_t frame_encode_ascii(const struct frame *frame, uint8_t wire[ASCII_FRAME_MAX]) {
-    uint8_t *out = wire;
-    *out++ = ':';
-    out = put_hex(out, frame->address);
-    for (size_t i = 0; i < frame->length; i++)
-        out = put_hex(out, frame->pdu[i]);
-    out = put_hex(out, (uint8_t)(lrc(frame->pdu, frame->length) - frame->address));
-    *out++ = '\r';
-    *out++ = '\n';
-    return (size_t)(out - wire);
+    uint8_t bytes[1 + PDU_MAX + 1] = {frame->address};
+    size_t count = 1 + frame->length;
+    memcpy(bytes + 1, frame->pdu, frame->length);
+    bytes[count] = lrc(bytes, count);
+    count++;
+
+    wire[0] = ':';
+    hex_encode(bytes, count, (char *)wire + 1);
+    wire[1 + 2 * count] = '\r';
+    wire[2 + 2 * count] = '\n';
+    return 3 + 2 * count;
 }
 
 const char *exception_name(unsigned code) {

@@ -23,8 +23,11 @@ static void value_text(const struct database *database, enum divisor divisor, un
                        char text[VALUE_TEXT_SIZE]) {
     const uint16_t *words = &database->holding[address];
     const size_t size = VALUE_TEXT_SIZE;
-    if (address >= HOLDING_PARAMETERS) {
-        double value = parameter_decode(database_format(database), divisor, words);
+    if (!database_accepts(address, words[0])) {
+        snprintf(text, size, "%u (undefined)", words[0]);
+    } else if (address >= HOLDING_PARAMETERS) {
+        const struct format *format = database_format(database);
+        double value = format ? parameter_decode(format, divisor, words) : NAN;
         if (isnan(value))
             snprintf(text, size, "undefined (%04X %04X)", words[0], words[1]);
         else

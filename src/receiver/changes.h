@@ -12,7 +12,10 @@ struct change {
     char before[VALUE_TEXT_SIZE], after[VALUE_TEXT_SIZE];
 };
 
-/* Finds the first changed setting at or after *cursor, and moves that past it. */
+/*
+ * Finds the first changed setting at or after *cursor, and moves that past it. Either side may be
+ * a unit's, with values that the manual does not define.
+ */
 bool changes_next(const struct database *before, const struct database *after, enum divisor divisor,
                   unsigned *cursor, struct change *change);
 

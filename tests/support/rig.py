@@ -1,11 +1,13 @@
 """A folder with a daemon in it, and all that is started around it."""
 
+import json
 import os
 import pathlib
 import re
 import signal
 import socket
 import subprocess
+import sys
 
 from .wire import PATIENCE, Pty, Tcp, wait_until
 
@@ -151,6 +153,12 @@ class Rig:
                          stdin=subprocess.PIPE)
         sim.wait_log("ready")
         return sim
+
+    def pymodbus(self, mode, where, tables):
+        server = self.spawn(sys.executable, ROOT / "tests/support/pymodbus_slave.py", mode, where,
+                            json.dumps(tables))
+        server.wait_log("ready")
+        return server
 
     def ctl(self, *arguments, **options):
         return self.run(*self.ctl_command(*arguments), **options)

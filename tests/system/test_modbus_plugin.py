@@ -1,11 +1,9 @@
 import itertools
-import json
 import struct
-import sys
 
 import pytest
 
-from support.rig import ROOT, Rig, healthy, readings
+from support.rig import Rig, healthy, readings
 from support.wire import rtu, wait_until
 
 SPARE_FROM = '{{ input = "{}-16"; spare = true; }}'
@@ -14,13 +12,6 @@ SPARE_FROM = '{{ input = "{}-16"; spare = true; }}'
 def source(modules, line='device = "field";', keys=""):
     return f'''{{ name = "field"; plugin = "modbus"; {line} scan_interval_ms = 20; {keys}
                   modules = ( {modules} ); }}'''
-
-
-def pymodbus(rig, mode, where, tables):
-    server = rig.spawn(sys.executable, ROOT / "tests/support/pymodbus_slave.py", mode, where,
-                       json.dumps(tables))
-    server.wait_log("ready")
-    return server
 
 
 @pytest.mark.parametrize("mode", ["rtu", "ascii", "tcp"])
@@ -43,7 +34,7 @@ def test_every_type_in_every_order_from_a_pymodbus_server(rig, mode):
     else:
         rig.cable("field", "module")
         where, line = rig.folder / "module", f'device = "field"; mode = "{mode}";'
-    pymodbus(rig, mode, where, {"ir": {0: registers}, "hr": {0: registers}})
+    rig.pymodbus(mode, where, {"ir": {0: registers}, "hr": {0: registers}})
     master = rig.start("transmitters = ( {}, {} );", sources=source(
         f'''{{ address = 1; channels = ( {",".join(channels[:16])} ); }},
             {{ address = 1; transmitter = 2; function = 3;
@@ -63,7 +54,7 @@ def test_a_user_s_profile_with_sentinels_status_bits_and_a_cold_junction(rig):
     rig.replace("profiles/mine.conf", profile)
     port = rig.reserve_port()
     tables = {"ir": {0: [3096, 30000, 0x8000, 1, 1, 0x7FC0, 0, 0, 0, 8, 650]}, "di": {4: [1]}}
-    server = pymodbus(rig, "tcp", port, tables)
+    server = rig.pymodbus("tcp", port, tables)
     master = rig.start(inputs='{ input = 1; type = "K"; },' + SPARE_FROM.format(8), sources=source(
         '{ address = 1; profile = "mine"; }', f'connect = "127.0.0.1:{port}";'))
     wait_until(lambda: master.alarms()[2] == [2, 3, 4, 5, 6, 7])
@@ -71,7 +62,7 @@ def test_a_user_s_profile_with_sentinels_status_bits_and_a_cold_junction(rig):
 
     server.stop()
     wait_until(lambda: master.status() & 0x100)
-    pymodbus(rig, "tcp", port, tables)
+    rig.pymodbus("tcp", port, tables)
     wait_until(lambda: not master.status() & 0x100)
 
     rig.replace("profiles/mine.conf", profile.replace("-40", "-30"))

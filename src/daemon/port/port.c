@@ -97,25 +97,14 @@ bool port_fits(const struct port *port, const struct port_settings *settings) {
            own->response_delay_us == settings->response_delay_us;
 }
 
-void port_location(const struct port *port, char *text, size_t size) {
-    char address[SOCKET_ADDRESS_TEXT_SIZE];
-    if (port->settings.tcp)
-        socket_address_text(&port->settings.listen, address);
-    snprintf(text, size, "%s", port->settings.tcp ? address : port->settings.device);
-}
-
 void port_set_state(struct port *port, const char *problem) {
-    char location[PATH_LENGTH_MAX + 1], mode[32] = "Modbus TCP";
-    port_location(port, location, sizeof location);
-    if (!port->settings.tcp)
-        serial_describe(&port->settings.serial, mode, sizeof mode);
-
+    struct port_description text = port_describe(&port->settings);
     if (!problem)
         port_log(port, TOPIC_STATE, EVENT_PORT_UP, "%s %s (%s)",
-                 port->problem[0] ? "is back, serving on" : "serving on", location, mode);
+                 port->problem[0] ? "is back, serving on" : "serving on", text.location, text.mode);
     else if (strcmp(problem, port->problem) != 0)
         port_log(port, TOPIC_STATE, EVENT_PORT_DOWN, "%s %s: %s; retrying until it works",
-                 port->open ? "lost" : "cannot open", location, problem);
+                 port->open ? "lost" : "cannot open", text.location, problem);
     port->open = !problem;
     snprintf(port->problem, sizeof port->problem, "%s", problem ? problem : "");
 }

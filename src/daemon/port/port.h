@@ -86,8 +86,6 @@ bool port_fits(const struct port *port, const struct port_settings *settings);
 /* Also to be called after the bus's receivers have changed. */
 void port_configure(struct port *port, const struct port_settings *settings);
 void port_tick(struct port *port, usec_t now);
-/* "/dev/ttyS1" or "127.0.0.1:502" */
-void port_location(const struct port *port, char *text, size_t size);
 
 /* For drivers. */
 

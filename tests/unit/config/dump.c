@@ -27,13 +27,9 @@ TEST(any_database_in_any_format_loads_again_bit_for_bit) {
         fill_at_random(&settings.database, &formats[round % FORMAT_COUNT], settings.options.divisor,
                        &seed);
 
+        AUTO_FREE char *entry = dump_receiver(&settings);
         AUTO_FREE char *text = NULL;
-        size_t size;
-        FILE *out = open_memstream(&text, &size);
-        fputs("receivers = (\n", out);
-        dump_receiver(out, &settings);
-        fputs(");\n", out);
-        fclose(out);
+        size_t size = (size_t)asprintf(&text, "receivers = (\n%s\n);\n", entry);
 
         AUTO(diagnostics_clear) struct diagnostics diagnostics = {.file = "dump"};
         AUTO(configuration_free) struct configuration *loaded = NULL;

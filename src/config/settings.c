@@ -1,0 +1,22 @@
+#include "config/settings.h"
+
+#include <stdio.h>
+
+struct port_description port_describe(const struct port_settings *port) {
+    struct port_description description = {.mode = "Modbus TCP"};
+    if (port->tcp) {
+        socket_address_text(&port->listen, description.location);
+    } else {
+        snprintf(description.location, sizeof description.location, "%s", port->device);
+        serial_describe(&port->serial, description.mode, sizeof description.mode);
+    }
+    return description;
+}
+
+void input_range_parameters(const struct input_range *range, double offset,
+                            double parameters[PARAMETER_COUNT]) {
+    parameters[IPZERO] = range->signal[0] + offset;
+    parameters[GAIN] =
+        (range->output[1] - range->output[0]) / (range->signal[1] - range->signal[0]);
+    parameters[OPZERO] = range->output[0];
+}

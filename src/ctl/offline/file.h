@@ -1,0 +1,14 @@
+/* The receivers of a configuration file, for commands that need no daemon. */
+#pragma once
+
+#include "config/configuration.h"
+#include "ctl/output.h"
+
+/* Prints the diagnostics, and exits if there are errors or `address` is no receiver's nor 0. */
+struct configuration *file_load_or_exit(const char *path, unsigned address);
+struct configuration *file_parse_or_exit(const char *text, const char *name);
+
+/* The answers of `describe` for all receivers, or for that of `address`. */
+json_t *file_describe(const struct configuration *configuration, const struct options *options,
+                      json_t *(*describe)(const struct receiver_settings *receiver,
+                                          const struct options *options));

@@ -1,0 +1,19 @@
+/* What mtl838ctl is told about one receiver. It is worked out from a copy, off the loop. */
+#pragma once
+
+#include "control/protocol.h"
+#include "daemon/station/station.h"
+
+struct snapshot {
+    struct receiver_settings settings;
+    struct receiver receiver;
+    double ages[TRANSMITTER_COUNT]; /* seconds since each was heard; NaN for never */
+};
+
+void snapshot_take(struct snapshot *snapshot, const struct station *station);
+
+json_t *report_receiver(const struct snapshot *snapshot);
+json_t *report_inputs(const struct snapshot *snapshot); /* the above, with its inputs */
+json_t *report_dump(const struct snapshot *snapshot);
+json_t *report_diff(const struct snapshot *snapshot);
+json_t *report_registers(const struct snapshot *snapshot);
