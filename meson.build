@@ -24,6 +24,7 @@ prefix = get_option('prefix')
 config_dir = prefix / get_option('sysconfdir') / 'mtl838d'
 plugin_dir = prefix / get_option('libdir') / 'mtl838d'
 data_dir = prefix / get_option('datadir') / 'mtl838d'
+doc_dir = prefix / get_option('datadir') / 'doc' / 'mtl838d'
 
 libm = cc.find_library('m')
 threads = dependency('threads')
@@ -33,7 +34,17 @@ libmodbus = dependency('libmodbus')
 libsystemd = dependency('libsystemd', version: '>= 247')
 
 subdir('src')
+subdir('conf')
+subdir('man')
+subdir('systemd')
 subdir('tests')
 
 install_subdir('data/profiles', install_dir: data_dir)
+install_subdir('docs', strip_directory: true, install_dir: doc_dir)
 install_headers('include/mtl838d/plugin.h', subdir: 'mtl838d')
+import('pkgconfig').generate(
+  name: 'mtl838d',
+  description: 'For plugins that give readings to mtl838d',
+  requires: ['libconfig', 'libsystemd'],
+  variables: {'plugindir': plugin_dir},
+)

@@ -19,7 +19,7 @@ enum {
 
 static const uint8_t magic[VERSION_AT] = {'M', 'T', 'L', '8', '3', '8', 'D', 'B'};
 
-static uint32_t crc32(const uint8_t *bytes, size_t size) {
+uint32_t record_crc(const uint8_t *bytes, size_t size) {
     uint32_t crc = UINT32_MAX;
     for (size_t i = 0; i < size; i++) {
         crc ^= bytes[i];
@@ -50,12 +50,12 @@ void record_encode(const struct record *record, uint8_t bytes[RECORD_SIZE]) {
     bytes[CSTORE_AT] = record->live.cstore;
     put_registers(bytes + LIVE_AT, &record->live, 0);
     put_registers(bytes + APPLIED_AT, &record->applied, HOLDING_SETTINGS);
-    be32_put(bytes + RECORD_SIZE - CRC_SIZE, crc32(bytes, RECORD_SIZE - CRC_SIZE));
+    be32_put(bytes + RECORD_SIZE - CRC_SIZE, record_crc(bytes, RECORD_SIZE - CRC_SIZE));
 }
 
 int record_decode(const uint8_t *bytes, size_t size, struct record *record, uint32_t *version) {
     if (size < GATE_AT + CRC_SIZE || memcmp(bytes, magic, sizeof magic) != 0 ||
-        be32_get(bytes + size - CRC_SIZE) != crc32(bytes, size - CRC_SIZE))
+        be32_get(bytes + size - CRC_SIZE) != record_crc(bytes, size - CRC_SIZE))
         return -EBADMSG;
     *version = be32_get(bytes + VERSION_AT);
     if (*version > RECORD_VERSION)

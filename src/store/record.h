@@ -24,6 +24,8 @@ struct record {
     struct database applied; /* only its settings registers count */
 };
 
+uint32_t record_crc(const uint8_t *bytes, size_t size);
+
 void record_encode(const struct record *record, uint8_t bytes[RECORD_SIZE]);
 
 /* -EBADMSG for damage. -EPROTONOSUPPORT for a sound file of a later version, then in *version. */

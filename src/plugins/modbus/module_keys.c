@@ -176,7 +176,7 @@ void section_module(struct section *section, struct mtl838d_host *host, bool tcp
                             .transmitter = 1,
                             .first_channel = 1,
                             .max_registers = REGISTERS_PER_READ_DEFAULT,
-                            .style = {.place = {FUNCTION_READ_INPUTS},
+                            .style = {.place = {.function = FUNCTION_READ_INPUTS},
                                       .type = &value_types[0],
                                       .conversion = {1, 0, MTL838D_NUMBER}}};
     unsigned address = 1;

@@ -1,0 +1,11 @@
+meson.add_install_script('install-config', files('mtl838d.conf'), config_dir / 'mtl838d.conf')
+
+install_data(
+  '70-mtl838d.rules', 'dual-highway.conf', 'field-modules.conf', 'mtl838d.conf', 'readings.txt',
+  install_dir: doc_dir / 'examples',
+)
+install_data(
+  'mtl838ctl.bash',
+  rename: 'mtl838ctl',
+  install_dir: get_option('datadir') / 'bash-completion' / 'completions',
+)

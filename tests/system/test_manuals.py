@@ -1,0 +1,60 @@
+"""The man pages, the catalog and the examples keep up with the code."""
+
+import re
+import textwrap
+
+import pytest
+
+from support.rig import BUILD, ROOT
+
+
+def page(name):
+    return (ROOT / "man" / f"{name}.scd").read_text()
+
+
+def test_every_configuration_key_is_in_its_page():
+    code = "".join(path.read_text() for folder in ("config", "plugins")
+                   for path in (ROOT / "src" / folder).rglob("*.c"))
+    keys = set(re.findall(r'(?:section_\w+|read_entries|pick)\([^"();]*,\s*"([a-z0-9_]+)"', code))
+    keys |= set(re.findall(r'(?:\{|\] = )"(\w+_when|\w+_zero|\w+_alarm)"', code))
+    assert len(keys) > 80
+    assert {key for key in keys if f"*{key}*" not in page("mtl838d.conf.5")} == set()
+
+
+@pytest.mark.parametrize("program, section", [("mtl838d", 8), ("mtl838ctl", 1), ("mtl838-sim", 1)])
+def test_every_command_and_option_is_in_its_page(rig, program, section):
+    def help_of(*words):
+        return rig.run(BUILD / "src" / program, *words, "--help").stdout
+    text = help_of()
+    commands = set(re.findall(r"^  (?:\[line N\] )?(?!mtl838)([a-z][a-z-]+) ", text, re.M))
+    if program == "mtl838ctl":
+        assert len(commands) == 17
+        text += "".join(help_of(command) for command in commands)
+    words = commands | set(re.findall(r"--[a-z][a-z0-9-]+", text))
+    assert {word for word in words if f"*{word}*" not in page(f"{program}.{section}")} == set()
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "conf").glob("*.conf")), ids=lambda path: path.name)
+def test_every_example_passes_the_check(rig, path):
+    text = path.read_text()
+    uncommented = re.sub(r"^  # (\{|  )", r"\1", text, flags=re.M)
+    for version in (text, uncommented):
+        result = rig.check(version)
+        assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_the_configurations_in_the_prose_pass_the_check(rig):
+    pages = [ROOT / "README.md", ROOT / "man/mtl838d.conf.5.scd", *(ROOT / "docs").glob("*.md")]
+    blocks = [block for path in pages
+              for block in re.findall(r"```\n( *ports = .*?)```", path.read_text(), re.S)]
+    assert len(blocks) >= 3
+    for block in blocks:
+        rest = "" if "receivers" in block else "receivers = ( { address = 1; } );"
+        assert rig.check(textwrap.dedent(block) + rest).stderr == ""
+
+
+def test_every_message_id_has_its_cause_and_cure():
+    ids = re.findall(r'"([0-9a-f]{32})"', (ROOT / "src/log/events.c").read_text())
+    entries = (ROOT / "systemd/mtl838d.catalog").read_text().split("\n-- ")[1:]
+    assert sorted(entry[:32] for entry in entries) == sorted(set(ids)) == sorted(ids)
+    assert all("Cause:" in entry and "Cure:" in entry for entry in entries)
