@@ -1,3 +1,7 @@
+if get_option('fuzzers')
+  subdir('fuzz')
+endif
+
 cmocka = dependency('cmocka', required: get_option('tests'))
 if not cmocka.found()
   subdir_done()
@@ -15,12 +19,13 @@ foreach name : unit_tests
       'unit' / name + '.c',
       include_directories: 'unit',
       dependencies: [shared, cmocka],
-      build_by_default: get_option('tests').enabled(),
     ),
     workdir: meson.project_source_root(),
     timeout: 120,
   )
 endforeach
+
+subdir('bench')
 
 # Preloaded by the system tests, ahead of the sanitizers' runtime.
 shared_module(
@@ -29,5 +34,4 @@ shared_module(
   dependencies: dependency('dl'),
   gnu_symbol_visibility: 'default',
   override_options: ['b_sanitize=none'],
-  build_by_default: get_option('tests').enabled(),
 )

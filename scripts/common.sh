@@ -1,0 +1,50 @@
+# shellcheck shell=bash
+# What the scripts share. Sourcing it moves to the top of the checkout.
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
+
+# Debian's Python modules belong to this one, which need not be the first on the PATH.
+export PYTHON=/usr/bin/python3 PYTHONDONTWRITEBYTECODE=1
+
+BUILD_PACKAGES=(gcc libc6-dev meson pkgconf scdoc libconfig-dev libjansson-dev libmodbus-dev
+    libncurses-dev libsystemd-dev)
+
+say() {
+    printf '\n== %s\n' "$*"
+}
+
+# Installs those of the build packages, and of its arguments, that are missing.
+need_packages() {
+    local package missing=() as_root=()
+    for package in "${BUILD_PACKAGES[@]}" "$@"; do
+        dpkg-query --show --showformat '${db:Status-Status}\n' "$package" 2>/dev/null |
+            grep -qx installed || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    say "Installing ${missing[*]}"
+    ((EUID == 0)) || as_root=(sudo)
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# build NAME [MESON OPTION]...: builds into build/NAME, quietly unless it fails.
+build() {
+    local folder=build/$1 again=()
+    shift
+    say "Building in $folder"
+    mkdir -p build
+    [[ ! -e $folder/build.ninja ]] || again=(--reconfigure)
+    if ! { meson setup "${again[@]}" "$folder" "$@" && meson compile -C "$folder"; } \
+        >"$folder.log" 2>&1; then
+        grep -v "^\[" "$folder.log" | tail -n 30 >&2
+        return 1
+    fi
+}
+
+# run_measurement SCRIPT [ARGUMENT]...: against a build with the package's optimisation.
+run_measurement() {
+    need_packages libcmocka-dev python3-pymodbus python3-serial python3-serial-asyncio
+    build bench -Dtests=enabled
+    MTL838D_BUILD=build/bench PYTHONPATH=$PWD/tests "$PYTHON" -u "$@"
+}

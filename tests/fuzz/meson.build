@@ -1,0 +1,26 @@
+modbus_plugin = ['module.c', 'module_keys.c', 'point_keys.c', 'reads.c']
+profile_sources = []
+foreach name : modbus_plugin
+  profile_sources += files('../../src/plugins/modbus' / name)
+endforeach
+
+targets = {
+  'ascii': [files('serial.c', 'hook.c'), ['-DFUZZ_ASCII']],
+  'configuration': [files('configuration.c'), []],
+  'control': [files('control.c'), []],
+  'master': [files('master.c', '../../src/plugins/highway/track.c'), []],
+  'profile': [files('profile.c') + profile_sources, []],
+  'readings': [files('readings.c'), []],
+  'rtu': [files('serial.c', 'hook.c'), []],
+  'store': [files('store.c', 'hook.c'), []],
+  'tcp': [files('tcp.c', 'hook.c'), []],
+}
+foreach name, target : targets
+  executable(
+    'fuzz_' + name, target[0],
+    c_args: target[1],
+    link_args: '-fsanitize=fuzzer',
+    link_with: kit,
+    dependencies: daemon_parts,
+  )
+endforeach

@@ -1,0 +1,28 @@
+/* A stored file, as it comes and with its CRC put right. */
+#include "base/bytes.h"
+#include "fuzz.h"
+#include "hook.h"
+#include "store/record.h"
+
+static void check(const uint8_t *bytes, size_t size) {
+    struct record record;
+    uint32_t version;
+    if (record_decode(bytes, size, &record, &version) < 0)
+        return;
+    uint8_t again[RECORD_SIZE];
+    record_encode(&record, again);
+    REQUIRE(size == RECORD_SIZE && memcmp(again, bytes, size) == 0);
+    hook_reset(&record.live);
+    hook_reset(&record.applied);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    check(data, size);
+    AUTO_FREE uint8_t *sealed = size >= 4 ? malloc(size) : NULL;
+    if (!sealed)
+        return 0;
+    memcpy(sealed, data, size);
+    be32_put(sealed + size - 4, record_crc(sealed, size - 4));
+    check(sealed, size);
+    return 0;
+}
