@@ -182,9 +182,9 @@ static struct entry describe_input(const struct receiver_settings *receiver,
         return entry;
 
     unsigned number = database->holding[HOLDING_IPTYSF + input] & 0xFF;
-    if (number == type->number)
+    if (number != 0 && number == type->number)
         ADD_KEY(&entry, "type = \"%s\"", type->name);
-    else
+    else if (number != 0)
         ADD_KEY(&entry, "type = %u", number); /* an MTL832 ignores it */
     if (database_safety(database, input) != SAFETY_UPSCALE)
         ADD_KEY(&entry, "safety = \"%s\"", safety_names[database_safety(database, input)]);
@@ -193,6 +193,8 @@ static struct entry describe_input(const struct receiver_settings *receiver,
         add_parameter(&entry, receiver, order[i], input);
     if (input >= database_layout(database).input_count)
         ADD_KEY(&entry, "absent = %s", "true");
+    if (!entry.text[0]) /* being listed is itself a setting: it lifts the factory's alarms */
+        ADD_KEY(&entry, "type = \"%s\"", type->name);
     return entry;
 }
 

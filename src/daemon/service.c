@@ -10,6 +10,8 @@
 #include <sysexits.h>
 #include <systemd/sd-daemon.h>
 
+#define TRIM_THRESHOLD (128 * 1024)
+
 struct service {
     sd_event *loop;
     struct store store;
@@ -54,7 +56,8 @@ static void block_signals(void) {
 }
 
 static int make_loop(struct service *service) {
-    int r = sd_event_default(&service->loop);
+    /* Not the default loop, which checks its thread with a system call on every turn. */
+    int r = sd_event_new(&service->loop);
     for (size_t i = 0; r >= 0 && i < ARRAY_LENGTH(handled_signals); i++)
         r = sd_event_add_signal(service->loop, NULL, handled_signals[i], on_signal, service);
     if (r >= 0)
@@ -123,6 +126,8 @@ static int serve(struct service *service) {
 }
 
 int service_run(const struct locations *locations, bool verbose) {
+    /* Left to itself glibc raises this after a reload, and keeps what the parsing took. */
+    mallopt(M_TRIM_THRESHOLD, TRIM_THRESHOLD);
     block_signals();
     int r = log_open(verbose);
     if (r < 0) {
