@@ -28,6 +28,12 @@ static inline void *take_pointer(void *variable) {
     return taken;
 }
 
+static inline int take_descriptor(int *fd) {
+    int taken = *fd;
+    *fd = -1;
+    return taken;
+}
+
 static inline void free_pointer(void *variable) {
     free(take_pointer(variable));
 }

@@ -12,7 +12,6 @@
 #include <fcntl.h>
 #include <linux/major.h>
 #include <linux/serial.h>
-#include <modbus.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>

@@ -3,11 +3,13 @@
 
 #include "modbus/serial.h"
 
+#include <modbus.h>
+
 #define DEVICE_PROBLEM_SIZE 200
 
 struct device {
-    struct _modbus *context; /* NULL unless device_open() opened it */
-    int fd, lock_fd;         /* `fd` is non-blocking */
+    modbus_t *context; /* NULL unless device_open() opened it */
+    int fd, lock_fd;   /* `fd` is non-blocking */
 };
 
 /* On failure `problem` says what went wrong and what to try. */

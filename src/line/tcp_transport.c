@@ -100,7 +100,7 @@ static int start_connecting(struct tcp_transport *self) {
     if (r < 0)
         return r;
     sd_event_source_set_io_fd_own(self->watch, true);
-    fd = -1;
+    take_descriptor(&fd);
     return 0;
 }
 

@@ -23,8 +23,7 @@ int store_open(struct store *store, const char *path) {
     /* On the folder itself, so that it works on a read-only disk and leaves no file to go stale. */
     if (flock(fd, LOCK_EX | LOCK_NB) < 0)
         return errno == EWOULDBLOCK ? -EBUSY : -errno;
-    *store = (struct store){path, fd};
-    fd = -1;
+    *store = (struct store){path, take_descriptor(&fd)};
     return 0;
 }
 

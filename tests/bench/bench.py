@@ -34,7 +34,8 @@ def start_daemon(rig, receivers, **settings):
     rig.set_readings(thermocouples(2 * receivers))
     rig.start(**settings, receivers=",".join(
         f'''{{ address = {n}; transmitters = ({{ number = {2 * n - 1}; }}, {{ number = {2 * n}; }});
-               inputs = ({{ input = "1-32"; type = "K"; }}); }}''' for n in range(1, receivers + 1)))
+               inputs = ({{ input = "1-32"; type = "K"; }}); }}'''
+        for n in range(1, receivers + 1)))
     return rig.daemon
 
 

@@ -64,8 +64,6 @@ static bool fails(const char *step) {
     return true;
 }
 
-// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved names
-
 int openat(int folder, const char *path, int flags, ...) {
     if (!strstr(path, ".db.new"))
         return (int)syscall(SYS_openat, folder, path, flags, 0640);
@@ -124,7 +122,5 @@ int ioctl(int fd, unsigned long request, ...) {
         ((struct termios2 *)argument)->c_ospeed = (speed_t)number;
     return result;
 }
-
-// NOLINTEND(readability-inconsistent-declaration-parameter-name)
 
 #pragma GCC visibility pop

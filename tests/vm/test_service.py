@@ -114,8 +114,9 @@ def test_mtl838ctl_serves_root_and_the_group_only(guest):
 
 def test_an_instance_follows_a_usb_adapter_out_and_in(guest):
     guest.run(f"cp {EXAMPLES}/70-mtl838d.rules /etc/udev/rules.d/ && udevadm control --reload")
-    guest.run(f"sed 's|/dev/ttyS1|/dev/mtl838d/port-a|; s|device = \"/dev/ttyS2.*|listen = 502; }}|'"
-              f" {CONFIG} > /etc/mtl838d/usb.conf && systemctl enable --now mtl838d@usb")
+    edits = 's|/dev/ttyS1|/dev/mtl838d/port-a|; s|device = "/dev/ttyS2.*|listen = 502; }|'
+    guest.run(f"sed '{edits}' {CONFIG} > /etc/mtl838d/usb.conf")
+    guest.run("systemctl enable --now mtl838d@usb")
     for name in ("usb1", "usb2"):
         guest.wait_for("mtl838ctl --instance usb status | grep 'port A is closed'")
         guest.plug_usb(name)

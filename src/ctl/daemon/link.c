@@ -37,7 +37,7 @@ bool link_open(struct link *link, const struct options *options) {
     if (connect(fd, (struct sockaddr *)&address, sizeof address) < 0 ||
         !(link->stream = fdopen(fd, "r")))
         return give_up(link, errno);
-    fd = -1;
+    take_descriptor(&fd);
     return true;
 }
 

@@ -144,7 +144,7 @@ static int start_listening(struct control *control, sd_event *loop) {
         return r;
     sd_event_source_set_priority(control->listener, CLIENT_PRIORITY);
     sd_event_source_set_io_fd_own(control->listener, true);
-    fd = -1;
+    take_descriptor(&fd);
     return 0;
 }
 

@@ -152,8 +152,7 @@ static int on_incoming(sd_event_source *listener, int listener_fd, UNUSED uint32
     connection->exchange =
         (struct exchange){.port = port, .send = send_reply, .peer = connection->peer_text};
     connection->active_at = clock_now();
-    connection->fd = fd;
-    fd = -1;
+    connection->fd = take_descriptor(&fd);
     LIST_INSERT_HEAD(&tcp->connections, connection, link);
     connection = NULL;
     port->connections++;
@@ -175,7 +174,7 @@ static int start_listening(struct tcp_port *tcp) {
         return r;
     sd_event_source_set_priority(tcp->listener, CLIENT_PRIORITY);
     sd_event_source_set_io_fd_own(tcp->listener, true);
-    fd = -1;
+    take_descriptor(&fd);
     return 0;
 }
 

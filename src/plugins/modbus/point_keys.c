@@ -6,21 +6,20 @@
 /* A key that takes one entry, or a list of them. */
 struct entries {
     const config_setting_t *setting;
+    bool listed;
     unsigned count;
 };
 
 static struct entries read_entries(struct section *section, const char *key, unsigned most) {
-    struct entries entries = {section_get(section, key), 0};
-    if (entries.setting)
-        entries.count = config_setting_is_list(entries.setting)
-                            ? section_list(section, key, most, &entries.setting)
-                            : 1;
+    struct entries entries = {.setting = section_get(section, key)};
+    entries.listed = entries.setting && config_setting_is_list(entries.setting);
+    entries.count = entries.listed ? section_list(section, key, most, &entries.setting)
+                                   : entries.setting != NULL;
     return entries;
 }
 
 static const config_setting_t *entry_at(struct entries entries, unsigned index) {
-    return config_setting_is_list(entries.setting) ? config_setting_get_elem(entries.setting, index)
-                                                   : entries.setting;
+    return entries.listed ? config_setting_get_elem(entries.setting, index) : entries.setting;
 }
 
 static uint16_t read_start(struct section *section, unsigned repeat, unsigned stride,
