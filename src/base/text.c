@@ -207,9 +207,11 @@ const char *text_closest(const char *word, const char *const *candidates, size_t
         }
     }
     /* "baudrate" for "baud", or "format" for "data_format". */
-    for (size_t i = 0; i < count && !best && length >= 4; i++)
+    if (best || length < 4)
+        return best;
+    for (size_t i = 0; i < count; i++)
         if (strlen(candidates[i]) >= 4 &&
             (strcasestr(word, candidates[i]) || strcasestr(candidates[i], word)))
-            best = candidates[i];
-    return best;
+            return candidates[i];
+    return NULL;
 }

@@ -31,7 +31,7 @@ static void use_instance(struct options *options, const char *name) {
         options->config_file = config_file;
 }
 
-static void take_option(struct options *options, int letter, const char *text) {
+static void take_checked_option(struct options *options, int letter, const char *text) {
     switch (letter) {
     case 'a':
         options->address = argument_unsigned("the address", text, 1, ADDRESS_MAX);
@@ -65,6 +65,13 @@ static void take_option(struct options *options, int letter, const char *text) {
             usage_error("--connect takes a numeric address and a port, such as 192.0.2.7:502");
         options->connect = text;
         break;
+    default:
+        argument_serial(letter, text, &options->master.serial);
+    }
+}
+
+static void take_option(struct options *options, int letter, const char *text) {
+    switch (letter) {
     case 'A':
         options->all = true;
         break;
@@ -111,7 +118,7 @@ static void take_option(struct options *options, int letter, const char *text) {
         use_instance(options, text);
         break;
     default:
-        argument_serial(letter, text, &options->master.serial);
+        take_checked_option(options, letter, text);
     }
 }
 

@@ -16,6 +16,7 @@ void trend_draw(const struct trend *trend, size_t columns, bool unicode,
                 char text[TREND_TEXT_SIZE]) {
     static const char *const bars[] = {"▁", "▂", "▃", "▄", "▅", "▆", "▇"};
     static const char *const marks[] = {"_", ".", ",", "-", "~", "'", "^"};
+    const size_t highest = ARRAY_LENGTH(bars) - 1;
     size_t first = trend->count - MIN(trend->count, columns);
     double least = INFINITY, greatest = -INFINITY;
     for (size_t i = first; i < trend->count; i++) {
@@ -25,7 +26,7 @@ void trend_draw(const struct trend *trend, size_t columns, bool unicode,
     text[0] = '\0';
     for (size_t i = first; i < trend->count; i++) {
         double share = (trend->values[i] - least) / (greatest - least);
-        long level = lround((isfinite(share) ? share : 0.5) * (double)(ARRAY_LENGTH(bars) - 1));
+        long level = lround((isfinite(share) ? share : 0.5) * (double)highest);
         text_append(text, TREND_TEXT_SIZE, "%s",
                     isnan(trend->values[i]) ? " " : (unicode ? bars : marks)[level]);
     }
