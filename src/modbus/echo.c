@@ -22,25 +22,35 @@ void echo_guard_sent(struct echo_guard *guard, const struct frame *request,
     guard->wire_time = wire_time;
 }
 
+static bool is_expected(const struct echo_guard *guard, const struct serial_settings *serial) {
+    return serial->echo || guard->evidence == ECHO_PRESENT;
+}
+
+enum echo_odds echo_guard_odds(const struct echo_guard *guard, const struct serial_settings *serial,
+                               usec_t now) {
+    usec_t elapsed = now - guard->sent_at;
+    if (is_expected(guard, serial))
+        return elapsed <= guard->wire_time + ECHO_LATEST ? ECHO_AWAITED : ECHO_UNLIKELY;
+    if (guard->evidence == ECHO_UNKNOWN)
+        return elapsed < guard->wire_time + serial_silence(serial) ? ECHO_AWAITED : ECHO_UNLIKELY;
+    /* A master must hear all of our reply before it sends as much again. */
+    return elapsed < 2 * guard->wire_time + serial_pause(serial) ? ECHO_POSSIBLE : ECHO_UNLIKELY;
+}
+
 bool echo_guard_heard(struct echo_guard *guard, const struct serial_settings *serial,
                       const struct frame *frame, usec_t now) {
     if (!guard->listening)
         return false;
     guard->listening = false;
 
-    usec_t elapsed = now - guard->sent_at;
     if (frame_equal(frame, &guard->sent)) {
-        bool expected = serial->echo || guard->evidence == ECHO_PRESENT;
-        if (!guard->ambiguous || (expected && elapsed <= guard->wire_time + ECHO_LATEST)) {
+        bool in_time = echo_guard_odds(guard, serial, now) != ECHO_UNLIKELY;
+        if (!guard->ambiguous || (in_time && is_expected(guard, serial))) {
             guard->evidence = ECHO_PRESENT;
             guard->quick_repeats = 0;
             return true;
         }
-        /* A master must hear all of our reply before it sends as much again. */
-        usec_t too_quick = guard->wire_time + (guard->evidence == ECHO_ABSENT
-                                                   ? guard->wire_time + serial_pause(serial)
-                                                   : serial_silence(serial));
-        if (!expected && elapsed < too_quick) {
+        if (in_time) {
             guard->quick_repeats++;
             return false;
         }

@@ -10,6 +10,13 @@ struct frame_context {
     bool doubtful; /* it may be data of a frame that was cut off */
 };
 
+/* How likely the next bytes are to be the echo of what we sent. */
+enum echo_odds {
+    ECHO_AWAITED,
+    ECHO_POSSIBLE,
+    ECHO_UNLIKELY
+};
+
 struct framer_sink {
     void (*frame)(void *userdata, const struct frame *frame, struct frame_context context);
     /* Bytes that are no frame. `again` if they go on from the last call, as the same fault. */

@@ -77,15 +77,16 @@ static struct verdict judge(const struct rtu_framer *framer, size_t start, bool 
     if (available < 2)
         return (struct verdict){UNFINISHED, 0};
 
+    struct verdict request = judge_length(bytes, available, rtu_request_length(bytes, available));
+    /* One can start the other: with status 41, the reply to function 07 is its request and a 00. */
     if (framer->sent_length > 0 &&
         memcmp(bytes, framer->sent, MIN(available, framer->sent_length)) == 0) {
-        if (available >= framer->sent_length)
+        bool rival = request.kind == WHOLE;
+        if (available >= framer->sent_length && !(rival && framer->echo_odds == ECHO_UNLIKELY))
             return (struct verdict){WHOLE, framer->sent_length};
-        if (!final)
+        if (!final && !(rival && framer->echo_odds != ECHO_AWAITED))
             return (struct verdict){UNFINISHED, framer->sent_length};
     }
-
-    struct verdict request = judge_length(bytes, available, rtu_request_length(bytes, available));
     if (is_glitch_byte(bytes[0])) {
         bool credible = bytes[0] == ADDRESS_BROADCAST && rtu_may_be_broadcast(bytes, available);
         bool by_length = rtu_request_length(bytes, available) != RTU_LENGTH_OPEN;

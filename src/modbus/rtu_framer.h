@@ -14,6 +14,8 @@ struct rtu_framer {
     usec_t pause;     /* a gap that may separate frames: 3.5 characters */
     usec_t silence;   /* a gap that cannot lie inside one, however the bytes are delivered */
 
+    enum echo_odds echo_odds; /* may be changed before each feed */
+
     size_t length;
     usec_t last_byte_at;
     bool adrift;   /* the bytes since the last fault are dropped up to the next pause */

@@ -92,6 +92,8 @@ void slave_receive(struct slave *slave, const uint8_t *bytes, size_t length, use
     if (slave->state != SLAVE_IDLE && !is_glitch(slave, bytes, length))
         slave->state = SLAVE_IDLE;
 
+    if (!slave->serial.ascii)
+        slave->framer.rtu.echo_odds = echo_guard_odds(&slave->echo, &slave->serial, now);
     serial_framer_feed(&slave->framer, bytes, length, now);
     serve_if_due(slave, now);
 }

@@ -87,6 +87,8 @@ static void on_request(UNUSED void *userdata, const struct frame *request, uint6
     world.served_after = world.now - world.last_byte_at;
     assert_true(world.served_after >= world.slave.response_delay);
     struct frame reply = {.address = US, .length = 4, .pdu = {request->pdu[0], 2, 0x12, 0x34}};
+    if (request->pdu[0] == 7)
+        reply = (struct frame){.address = US, .length = 2, .pdu = {7, 0x41}};
     world.sent.length = 0;
     assert_true(
         slave_reply(&world.slave, ticket, request->pdu[0] == 6 ? request : &reply, world.now));
@@ -288,6 +290,18 @@ TEST(after_a_short_pause_a_request_is_late_but_not_lost) {
     expect(1, 1, 1);
 }
 
+TEST(a_request_that_starts_our_last_reply_is_answered_in_time) {
+    struct wire request = sealed(BYTES(US, 7)), with_stray_byte = request;
+    append(&with_stray_byte, (uint8_t[]){0}, 1);
+    begin(3, false);
+    for (int i = 0; i < 4; i++) {
+        const struct wire *heard = i < 2 ? &request : &with_stray_byte;
+        deliver(heard, 0, heard->length);
+        expect_answer(&request, 0, 0);
+        assert_memory_equal(world.sent.bytes, with_stray_byte.bytes, with_stray_byte.length);
+    }
+}
+
 /* Returns whatever we send, until we fall silent. */
 static void exchange_on_an_echoing_line(const struct wire *request) {
     deliver(request, 0, request->length);
@@ -344,6 +358,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_mix_of_scenes_has_the_right_result),
         cmocka_unit_test(after_a_short_pause_a_request_is_late_but_not_lost),
+        cmocka_unit_test(a_request_that_starts_our_last_reply_is_answered_in_time),
         cmocka_unit_test(with_echo_set_each_request_has_one_reply_and_repeats_are_served),
         cmocka_unit_test(without_it_the_exchange_ends_and_is_reported),
         cmocka_unit_test(a_master_that_repeats_one_write_at_full_speed_loses_none),
