@@ -15,6 +15,7 @@ static const struct {
     [TOPIC_STATE] = {20, "changes of state"},
     [TOPIC_BAD_FRAME] = {3, "bad frames"},
     [TOPIC_EXCEPTION] = {20, "exceptions"},
+    [TOPIC_SAME_EXCEPTION] = {0, "repeats of an exception"},
     [TOPIC_DROPPED] = {3, "dropped replies"},
     [TOPIC_CLIENT] = {5, "refused or dropped clients"},
 };
@@ -164,9 +165,9 @@ static void log_exception(struct port *port, const struct frame *request, struct
     struct port_view *view = &port->views[request->address];
     uint16_t start = request->length >= 3 ? be16_get(request->pdu + 1) : 0;
     uint32_t refusal = (uint32_t)outcome.exception << 24 | (uint32_t)request->pdu[0] << 16 | start;
-    unsigned burst = refusal == view->last_refusal ? 0 : topics[TOPIC_EXCEPTION].burst;
+    enum port_topic topic = refusal == view->last_refusal ? TOPIC_SAME_EXCEPTION : TOPIC_EXCEPTION;
     view->last_refusal = refusal;
-    if (!log_limit_allow(&port->limits[TOPIC_EXCEPTION], burst, clock_now()))
+    if (!log_limit_allow(&port->limits[topic], topics[topic].burst, clock_now()))
         return;
     struct subject subject = subject_of(port);
     subject.receiver =
