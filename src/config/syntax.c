@@ -140,12 +140,14 @@ static int scan_word(struct scanner *scanner) {
     if (token[0] == '\0')
         return unexpected(scanner, "a value");
     int length = (int)strlen(token);
-    if (strcmp(token, "true") == 0 || strcmp(token, "false") == 0)
+    if (strcmp(token, "true") == 0 || strcmp(token, "false") == 0) {
         fputs(token, scanner->out);
-    else if (!scan_number(scanner, token))
-        return FAIL(scanner,
-                    "%s: '%.*s' is not a number, true or false; text needs quotes: \"%.*s\"",
-                    scanner->key, length, start, length, start);
+    } else if (!scan_number(scanner, token)) {
+        diagnostics_error(scanner->diagnostics, scanner->line,
+                          "%s: '%.*s' is not a number, true or false; text needs quotes: \"%.*s\"",
+                          scanner->key, length, start, length, start);
+        fprintf(scanner->out, "\"%.*s\"", length, start);
+    }
     return 0;
 }
 
@@ -202,9 +204,27 @@ static int scan_setting(struct scanner *scanner, unsigned depth) {
     return 0;
 }
 
+static size_t key_length(const char *key) {
+    size_t length = 0;
+    while (isalnum((uint8_t)key[length]) || key[length] == '_' || key[length] == '-')
+        length++;
+    return length;
+}
+
+/* Takes back what was written from `offset` on, but for its line ends. */
+static void unwrite(struct scanner *scanner, long offset, unsigned line) {
+    fseek(scanner->out, offset, SEEK_SET);
+    for (; line < scanner->line; line++)
+        fputc('\n', scanner->out);
+}
+
 /* Depth 0 is the file, which has no braces. */
 static int scan_settings(struct scanner *scanner, unsigned depth) {
     unsigned first_line = scanner->line;
+    struct {
+        const char *key;
+        unsigned line;
+    } seen[SYNTAX_KEYS_MAX];
     for (unsigned keys = 0;; keys++) {
         int r = skip_blanks(scanner);
         if (r < 0 || *scanner->at == (depth > 0 ? '}' : '\0'))
@@ -213,8 +233,22 @@ static int scan_settings(struct scanner *scanner, unsigned depth) {
             return FAIL_AT(scanner, first_line, "this { is never closed");
         if (keys == SYNTAX_KEYS_MAX)
             return FAIL(scanner, "more than %d keys in one group", SYNTAX_KEYS_MAX);
+        const char *key = seen[keys].key = scanner->at;
+        unsigned line = seen[keys].line = scanner->line, earlier = 0;
+        long offset = ftell(scanner->out);
         if ((r = scan_setting(scanner, depth)) < 0)
             return r;
+
+        size_t length = key_length(key);
+        while (key_length(seen[earlier].key) != length ||
+               strncasecmp(seen[earlier].key, key, length) != 0)
+            earlier++;
+        if (earlier < keys) {
+            diagnostics_error(scanner->diagnostics, line,
+                              "%.*s: duplicate key; line %u already sets it", (int)length, key,
+                              seen[earlier].line);
+            unwrite(scanner, offset, line);
+        }
     }
 }
 
@@ -244,6 +278,7 @@ int syntax_clean(const char *text, struct diagnostics *diagnostics, char **clean
     if (!scanner.out)
         return -ENOMEM;
     int r = scan_settings(&scanner, 0);
+    fputc('\0', scanner.out); /* ends it where it stands, should some have been taken back */
     if (fclose(scanner.out) != 0)
         return -ENOMEM;
     if (r == 0)

@@ -12,5 +12,6 @@
  * Checks UTF-8 text against libconfig's grammar and writes it again, line for line, in a form that
  * libconfig cannot misread: no comments, keys in lower case, arrays as lists, no trailing commas.
  * The caller frees *clean. -EINVAL, with a diagnostic, for the first mistake in the grammar.
+ * A bad value or a repeated key is a diagnostic too, but the text goes on past it.
  */
 int syntax_clean(const char *text, struct diagnostics *diagnostics, char **clean);

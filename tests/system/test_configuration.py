@@ -95,8 +95,9 @@ def test_each_mistake_is_named_with_its_line(rig):
 
 def test_one_run_reports_all_errors_in_order(rig):
     text = GOOD.replace("9600", "7").replace("path", "pth").replace('"K"', '"Q"')
+    text = text.replace('"F"', "F").replace('"b";', '"b"; DEVICE =\n"c";').replace("300", "1e999")
     lines = re.findall(r"conf:(\d+): ", rig.check(text).stderr)
-    assert lines == ["2", "4", "4", "9"]
+    assert lines == ["2", "3", "5", "5", "7", "10", "11"]
 
 
 @pytest.mark.parametrize("content, message", [
