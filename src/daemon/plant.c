@@ -59,8 +59,7 @@ static int on_tick(sd_event_source *timer, UNUSED uint64_t due, void *userdata) 
     return 0;
 }
 
-int plant_init(struct plant *plant, sd_event *loop, const struct store *store,
-               struct worker *disk) {
+int plant_init(struct plant *plant, sd_event *loop, struct store *store, struct worker *disk) {
     plant->bus.loop = loop;
     plant->context = (struct keeper_context){store, disk, &plant->sources};
     plant->started_at = clock_now();

@@ -15,7 +15,7 @@ struct plant { /* starts as zero */
     char summary[160]; /* as last sent to systemd */
 };
 
-int plant_init(struct plant *plant, sd_event *loop, const struct store *store, struct worker *disk);
+int plant_init(struct plant *plant, sd_event *loop, struct store *store, struct worker *disk);
 void plant_clear(struct plant *plant);
 
 /*

@@ -13,17 +13,40 @@
 #define KEPT_ASIDE_MAX 1000
 #define SUFFIXED_NAME_SIZE (STORE_NAME_SIZE + 16)
 
-int store_open(struct store *store, const char *path) {
-    int r = folder_make(path, 0750);
-    if (r < 0)
-        return r;
+/* Returns the descriptor. */
+static int open_locked(const char *path) {
     AUTO_CLOSE int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (fd < 0)
         return -errno;
     /* On the folder itself, so that it works on a read-only disk and leaves no file to go stale. */
     if (flock(fd, LOCK_EX | LOCK_NB) < 0)
         return errno == EWOULDBLOCK ? -EBUSY : -errno;
-    *store = (struct store){path, take_descriptor(&fd)};
+    return take_descriptor(&fd);
+}
+
+int store_open(struct store *store, const char *path) {
+    int r = folder_make(path, 0750);
+    if (r >= 0)
+        r = open_locked(path);
+    if (r < 0)
+        return r;
+    *store = (struct store){.path = path, .fd = r};
+    return 0;
+}
+
+/* A save into a folder that was moved, deleted or mounted over would be lost at the next start. */
+static int follow_path(struct store *store) {
+    struct stat named, held;
+    if (stat(store->path, &named) < 0 || fstat(store->fd, &held) < 0)
+        return -errno;
+    if (named.st_dev == held.st_dev && named.st_ino == held.st_ino)
+        return 0;
+    int fd = open_locked(store->path);
+    if (fd < 0)
+        return fd;
+    close(store->fd);
+    store->fd = fd;
+    store->generation++;
     return 0;
 }
 
@@ -91,9 +114,11 @@ static int replace(const struct store *store, unsigned address, const struct rec
     return r;
 }
 
-int store_save(const struct store *store, unsigned address, const struct record *record,
+int store_save(struct store *store, unsigned address, const struct record *record,
                const struct record *previous) {
-    int r = replace(store, address, record);
+    int r = follow_path(store);
+    if (r == 0)
+        r = replace(store, address, record);
     if (r < 0 || fsync(store->fd) == 0)
         return r;
     /* The write will be refused, so it must not turn up after a restart. */

@@ -3,11 +3,14 @@
 
 #include "store/record.h"
 
+#include <stdatomic.h>
+
 #define STORE_NAME_SIZE 48
 
 struct store {
     const char *path;
-    int fd; /* holds the lock */
+    int fd;                 /* holds the lock */
+    atomic_uint generation; /* counts the times that another folder has turned up at `path` */
 };
 
 /* Makes the folder if need be. -EBUSY if another daemon has it. `path` must outlive the store. */
@@ -27,5 +30,5 @@ int store_keep_aside(const struct store *store, unsigned address);
  * On success `record` is on the disk. On failure the file is as before, or has been put back to
  * `previous` as far as the disk allows. A crash leaves one or the other, whole.
  */
-int store_save(const struct store *store, unsigned address, const struct record *record,
+int store_save(struct store *store, unsigned address, const struct record *record,
                const struct record *previous);

@@ -96,6 +96,17 @@ def test_a_failure_at_each_step_keeps_the_old_value_and_recovers(rig, fault):
     assert rig.restart().read(40003) == [3]
 
 
+def test_a_state_directory_that_is_replaced_gets_all_databases_again(rig):
+    master = rig.start(receivers="{ address = 1; }, { address = 2; }")
+    master.write(40003, 2, unit=2)
+    rig.state.rename(rig.folder / "moved")
+    assert master.ask("06 0002 0001") == b"\x86\x04"
+    rig.state.mkdir()
+    master.write(40003, 1)
+    wait_until((rig.state / "receiver-002.db").exists)
+    assert rig.restart().read(40003) + master.read(40003, unit=2) == [1, 2]
+
+
 def test_a_first_start_on_a_full_disk_serves_reads(rig):
     rig.fault("write", "fail", errno.ENOSPC)
     master = rig.start(faults=True)

@@ -26,7 +26,7 @@ struct pending_order {
 struct save {
     struct job job;
     struct keeper *keeper; /* NULL once that is gone */
-    const struct store *store;
+    struct store *store;
     unsigned address;
     struct record record, previous;
     bool for_order, overtaken, keep_aside;
@@ -252,6 +252,7 @@ int keeper_new(const struct keeper_context *context, const struct receiver_setti
     if (!keeper)
         return -ENOMEM;
     keeper->context = *context;
+    keeper->store_generation = context->store->generation;
     STAILQ_INIT(&keeper->orders);
     station_init(&keeper->station, settings, context->sources);
 
@@ -302,6 +303,10 @@ void keeper_tick(struct keeper *keeper, usec_t now) {
         struct database closed = *database;
         closed.gate |= GATE_CHECKSUM;
         station_adopt(station, &closed);
+        save_soon(keeper);
+    }
+    if (keeper->store_generation != keeper->context.store->generation) {
+        keeper->store_generation = keeper->context.store->generation;
         save_soon(keeper);
     }
     advance(keeper);

@@ -9,7 +9,7 @@
 #define KEEPER_QUEUE_MAX 64
 
 struct keeper_context {
-    const struct store *store;
+    struct store *store;
     struct worker *disk;
     const struct source_set *sources;
 };
@@ -56,6 +56,7 @@ struct keeper {
     bool unsaved;      /* the disk may differ from the receiver */
     bool damaged;      /* the file is yet to be kept aside */
     bool failing;
+    unsigned store_generation;
     usec_t retry_at, written_at;
     struct log_limit failure_limit;
 };
