@@ -1,3 +1,4 @@
+import itertools
 import time
 
 import pytest
@@ -74,6 +75,18 @@ def test_a_scan_that_was_frozen_before_the_start_is_never_served(rig):
     while not master.has_input(0.02):
         master.send_request(b"\x08\0\x02\0\0", 1)
     assert master.receive_reply(1)[3:] == FAILED.to_bytes(2, "big")
+
+
+def test_reloads_that_restart_the_source_do_not_keep_old_readings_alive(rig):
+    sim = simulate(rig)
+    master = rig.start(sources=source("stale_after_ms = 2000;"))
+    sim.tell("freeze on")
+    timeouts = itertools.cycle((300, 301))
+
+    def failed_after_a_reload():
+        rig.configure(sources=source(f"stale_after_ms = 2000; timeout_ms = {next(timeouts)};"))
+        return rig.reload() and master.status() == FAILED
+    wait_until(failed_after_a_reload)
 
 
 def test_adapters_that_are_unplugged_are_found_again(rig):

@@ -106,8 +106,12 @@ int feeds_start(struct feeds *feeds, sd_event *loop) {
 void feeds_clear(struct feeds *feeds) {
     for (unsigned number = 1; number <= feeds->highest; number++) {
         struct feed *feed = find(feeds, number);
-        while (feed && !LIST_EMPTY(&feed->subscriptions))
-            subscription_cancel(LIST_FIRST(&feed->subscriptions));
+        while (feed && !LIST_EMPTY(&feed->subscriptions)) {
+            struct subscription *subscription = LIST_FIRST(&feed->subscriptions);
+            subscription_cancel(subscription);
+            subscription->heard_at = feed->heard_at;
+            subscription->stale_at = feed->stale_at;
+        }
         free(feed);
     }
     free(feeds->by_number);
@@ -156,10 +160,14 @@ int feeds_subscribe(struct feeds *feeds, unsigned number, struct subscription *s
         return -ENOMEM;
     subscription->feed = feed;
     LIST_INSERT_HEAD(&feed->subscriptions, subscription, link);
-    if (feed->state != FEED_UNKNOWN)
+    if (feed->state != FEED_UNKNOWN) {
         notify(feed, subscription);
-    else if (feed->stale_at == USEC_NEVER)
-        set_stale_at(feeds, feed, clock_now() + feeds->stale_after);
+        return 0;
+    }
+    usec_t deadline = MIN(feed->stale_at, clock_now() + feeds->stale_after);
+    set_stale_at(feeds, feed,
+                 subscription->stale_at ? MIN(deadline, subscription->stale_at) : deadline);
+    feed->heard_at = MAX(feed->heard_at, subscription->heard_at);
     return 0;
 }
 
@@ -167,6 +175,7 @@ void subscription_cancel(struct subscription *subscription) {
     if (subscription->feed)
         LIST_REMOVE(subscription, link);
     subscription->feed = NULL;
+    subscription->heard_at = subscription->stale_at = 0;
 }
 
 usec_t subscription_heard_at(const struct subscription *subscription) {

@@ -20,6 +20,8 @@ struct subscription {
 
     struct feed *feed; /* NULL if it has none, or the source has gone */
     LIST_ENTRY(subscription) link;
+    /* Left by a source that has gone, so that a restart does not make its readings younger. */
+    usec_t heard_at, stale_at;
 };
 
 struct feeds { /* starts as zero, but for `stale_after` */

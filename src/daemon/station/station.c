@@ -78,8 +78,17 @@ void station_configure(struct station *station, const struct receiver_settings *
     bool unchanged = receiver->options && database_equal(&receiver->database, database) &&
                      memcmp(options_before, options_after, sizeof settings->options) == 0;
     memcpy(&station->settings, settings, sizeof *settings);
+    uint32_t open_before = receiver->alarms[ALARM_OPEN];
     if (!unchanged)
         receiver_configure(receiver, database, &station->settings.options);
+
+    /* An input that comes with its source's new settings is not in the old source's last scan. */
+    for (unsigned index = 0; index < receiver->layout.input_count; index++) {
+        unsigned position = (unsigned)layout_position(&receiver->layout, index);
+        if (receiver->alarms[ALARM_OPEN] & ~open_before & alarm_bit(index) &&
+            !station->subscriptions[position].feed)
+            receiver_await(receiver, position);
+    }
     follow_layout(station, true);
 }
 
