@@ -18,6 +18,7 @@
 
 #define GLITCH_MAX 2
 #define LOOPBACK_MIN 8
+#define DATA_OFFSET_MIN 3 /* after an address, a function and a byte count */
 
 struct verdict {
     enum {
@@ -157,7 +158,14 @@ static void recover(struct rtu_framer *framer, struct verdict verdict, bool fina
         consume(framer, 1);
         return;
     }
-    if (verdict.kind == UNFINISHED && !framer->ours[framer->bytes[0]])
+    /* What starts this early is in no frame's data, so one byte of noise costs no request. */
+    if (framer->length > 1 && framer->ours[framer->bytes[1]] &&
+        judge(framer, 1, final).kind == WHOLE) {
+        take_garbage(framer, 1, false);
+        return;
+    }
+    if (verdict.kind == UNFINISHED && !framer->ours[framer->bytes[0]] &&
+        !(pause < DATA_OFFSET_MIN && judge(framer, pause, final).kind == WHOLE))
         framer->shadow = MAX(framer->shadow, verdict.length);
 
     bool bad_crc = verdict.kind == BROKEN && verdict.length > 0 && verdict.length <= pause;

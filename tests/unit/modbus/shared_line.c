@@ -290,6 +290,20 @@ TEST(after_a_short_pause_a_request_is_late_but_not_lost) {
     expect(1, 1, 1);
 }
 
+TEST(one_byte_of_noise_costs_no_write_however_close_it_is) {
+    begin(3, false);
+    struct wire request = sealed(BYTES(US, 6, 0, 2, 0, 1));
+    for (unsigned byte = 1; byte < 0xFF; byte++) {
+        for (usec_t gap = 0; gap <= 20 * USEC_PER_MS; gap += 2 * USEC_PER_MS) {
+            deliver(&BYTES((uint8_t)byte), 0, 1);
+            wait_for(gap);
+            deliver(&request, 0, request.length);
+            expect(1, 1, 1);
+            wait_for(PAUSE);
+        }
+    }
+}
+
 TEST(a_request_that_starts_our_last_reply_is_answered_in_time) {
     struct wire request = sealed(BYTES(US, 7)), with_stray_byte = request;
     append(&with_stray_byte, (uint8_t[]){0}, 1);
@@ -359,6 +373,7 @@ int main(void) {
         cmocka_unit_test(any_mix_of_scenes_has_the_right_result),
         cmocka_unit_test(after_a_short_pause_a_request_is_late_but_not_lost),
         cmocka_unit_test(a_request_that_starts_our_last_reply_is_answered_in_time),
+        cmocka_unit_test(one_byte_of_noise_costs_no_write_however_close_it_is),
         cmocka_unit_test(with_echo_set_each_request_has_one_reply_and_repeats_are_served),
         cmocka_unit_test(without_it_the_exchange_ends_and_is_reported),
         cmocka_unit_test(a_master_that_repeats_one_write_at_full_speed_loses_none),
