@@ -101,6 +101,9 @@ struct mtl838d_host {
     /* False if no receiver uses that transmitter at present. */
     bool (*describe)(struct mtl838d_host *host, unsigned number,
                      struct mtl838d_transmitter *transmitter);
+    /* A fault that fails no transmitter, for 'mtl838ctl status' to show until the next call. NULL
+     * is none. */
+    void (*set_problem)(struct mtl838d_host *host, const char *problem);
     /* For changes of state, not for each scan. Rate-limited. */
     void (*log)(struct mtl838d_host *host, enum mtl838d_level level, const char *message);
 };

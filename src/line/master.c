@@ -144,10 +144,15 @@ void master_free(struct master *master) {
     free(master);
 }
 
-void master_ask(struct master *master, const struct frame *request) {
+void master_ask_once(struct master *master, const struct frame *request) {
     master->request = *request;
-    master->retries_left = master->slaves[request->address].silent ? 0 : master->retries;
+    master->retries_left = 0;
     send_next(master);
+}
+
+void master_ask(struct master *master, const struct frame *request) {
+    master_ask_once(master, request);
+    master->retries_left = master->slaves[request->address].silent ? 0 : master->retries;
 }
 
 const char *master_strerror(int result) {

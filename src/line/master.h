@@ -32,6 +32,8 @@ int master_new(sd_event *loop, const struct master_settings *settings,
 void master_free(struct master *master);
 
 void master_ask(struct master *master, const struct frame *request);
+/* The same, with no retries. */
+void master_ask_once(struct master *master, const struct frame *request);
 
 /* A result in words, in a buffer that lasts until the thread's next call. */
 const char *master_strerror(int result);

@@ -101,6 +101,7 @@ def test_acromag_ranges_lead_breaks_and_error_flags(rig):
     for flag in ("adc", "flash"):
         sim.tell(f"error {flag}")
         wait_until(lambda: master.alarms()[2] == [3, 4, 5, 6])
+        assert "module 247: it reports a fault" in rig.ctl("status").stdout
         sim.tell("error off")
         wait_until(lambda: master.alarms()[2] == [5, 6])
     sim.tell("range 9")
@@ -198,9 +199,22 @@ def test_dead_modules_open_their_own_channels_and_cost_one_timeout_together(rig)
         asked.append(request[0])
         if request[0] == 1:
             field.answer(request, 5)
-    assert asked[:5] == [1, 2, 2, 3, 3] and asked[5::2] == [1] * 5 and {2, 3} == set(asked[6::2])
+    assert asked[:4] == [1, 2, 2, 3] and asked[4::2] == [1] * 5 and {2, 3} == set(asked[5::2])
     assert field.master.values() == [5] and field.master.alarms()[2] == [2, 3]
+    wait_until(lambda: "module 1: no valid reply in time; and 2 more" in rig.ctl("status").stdout)
     wait_until(lambda: field.master.status() == 0x8101)
+
+
+def test_a_module_and_its_input_are_added_with_no_false_alarm(rig):
+    sim = rig.simulate("krohne-mfc010", "--pty", "field")
+    module = '''{{ address = 1; profile = "krohne-mfc010";
+                   channels = ({{ channel = {}; register = 3001; }}); }}'''
+    master = rig.start(inputs=SPARE_FROM.format(2), sources=source(module.format(1)))
+    sim.tell("slow 50")
+    rig.configure(inputs=SPARE_FROM.format(3), sources=source(module.format('"1-2"')))
+    assert rig.reload()
+    wait_until(master.answers)
+    assert master.values(2) == [1, 1] and "alarm" not in rig.daemon.log
 
 
 def test_a_receiver_as_the_highway_adapter(rig):
@@ -218,6 +232,8 @@ def test_a_receiver_as_the_highway_adapter(rig):
         values = master.values(34)
         assert [values[n] for n in (0, 16, 32, 33)] == pytest.approx([100, 100, 25, 30], abs=0.02)
         assert master.alarms()[2] == [2] and master.status() & 0xFE0 == 0x60
+        hardware.write(40129 + 4, 0x4000)  # a gain of 2 on input 3
+        wait_until(lambda: master.alarms()[2] == [2, 3])
         unit.set_readings(healthy())
         wait_until(lambda: master.status() & 0xFE0 == 0x200)
         hardware.write(40016, 4)

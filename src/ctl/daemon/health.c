@@ -37,6 +37,9 @@ json_t *health_problems(const json_t *survey) {
         if (is_at(entry, "master_silent"))
             ADD(problems, "port %s: the master is silent", text_at(entry, "name"));
     }
+    json_array_foreach (json_object_get(survey, "sources"), index, entry)
+        if (text_at(entry, "problem")[0])
+            ADD(problems, "source %s: %s", text_at(entry, "name"), text_at(entry, "problem"));
     json_array_foreach (json_object_get(survey, "receivers"), index, entry)
         check_receiver(entry, problems);
     return problems;

@@ -22,9 +22,10 @@ static json_t *port_json(const struct port *port) {
 
 static json_t *source_json(const struct source *source) {
     struct feed_totals totals = feeds_totals(&source->feeds);
-    return json_pack("{ss ss si si si}", "name", source->settings.name, "plugin",
+    return json_pack("{ss ss si si si so}", "name", source->settings.name, "plugin",
                      source->settings.plugin, "live", totals.live, "failed", totals.failed,
-                     "awaited", totals.awaited);
+                     "awaited", totals.awaited, "problem",
+                     json_text(source->problem[0] ? source->problem : NULL));
 }
 
 json_t *report_plant(const struct reloader *reloader) {

@@ -78,6 +78,11 @@ static bool host_describe(struct mtl838d_host *host, unsigned number,
     return subscription;
 }
 
+static void host_set_problem(struct mtl838d_host *host, const char *problem) {
+    struct source *source = source_of(host);
+    snprintf(source->problem, sizeof source->problem, "%s", problem ? problem : "");
+}
+
 static void host_log(struct mtl838d_host *host, enum mtl838d_level level, const char *message) {
     struct source *source = source_of(host);
     enum event event = level <= MTL838D_ERROR     ? EVENT_SOURCE_ERROR
@@ -127,6 +132,7 @@ struct source *source_new(struct configuration *configuration,
                                              host_set_highways,
                                              host_fail,
                                              host_describe,
+                                             host_set_problem,
                                              host_log};
         r = create_instance(source, settings->keys);
         source->settings.keys = NULL;

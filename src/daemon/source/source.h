@@ -16,6 +16,7 @@ struct source {
     char *folder;
     uint64_t fingerprint; /* of its keys and the files that it depends on */
     struct log_limit log_limit;
+    char problem[160]; /* empty for none */
 
     /* While it is being created. */
     struct configuration *configuration;

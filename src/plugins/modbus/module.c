@@ -140,6 +140,13 @@ static void add_highways(const struct module *module, struct part *part,
     highways->lost |= part->highways_seen & ~heard;
 }
 
+bool module_distrusts_itself(const struct module *module) {
+    for (unsigned i = 0; i < module->part_count; i++)
+        if (any_holds(module, &module->parts[i]->open_when) == YES)
+            return true;
+    return false;
+}
+
 bool module_sample(const struct module *module, struct part *part, struct mtl838d_sample *sample) {
     bool any_read = was_read(module, part->cold_junction);
     for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++)

@@ -88,8 +88,13 @@ struct module {
     struct part *parts[PARTS_MAX];
     struct block *blocks;
 
-    bool decided; /* it has answered or failed at least once */
-    int trouble;  /* the master's result that spoilt its last scan, or 0 */
+    uint8_t settings_function; /* its reads take turns, one a round; 0 for none */
+    unsigned settings_turn;
+
+    usec_t read_at;  /* when its last whole scan began */
+    bool distrusted; /* it said so of itself in that scan */
+    bool decided;    /* it has answered or failed at least once */
+    int trouble;     /* the master's result that spoilt its last scan, or 0 */
     usec_t busy_since;
 };
 
@@ -99,6 +104,9 @@ void module_clear(struct module *module);
 
 /* Keeps a reply's items, or with NULL marks the block as unknown. */
 void block_fill(struct block *block, const struct frame *reply);
+
+/* True if the open_when of one of its parts holds. */
+bool module_distrusts_itself(const struct module *module);
 
 /* Adds a part's channels to a sample. False, and adds nothing, if the part has failed. */
 bool module_sample(const struct module *module, struct part *part, struct mtl838d_sample *sample);

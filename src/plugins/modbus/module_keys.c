@@ -114,7 +114,10 @@ static void read_part(struct reader *reader, struct section *own, struct section
 static void read_layers(struct reader *reader, struct section *own, struct section *profile) {
     struct section *layers[] = {profile, own};
     for (size_t i = profile ? 0 : 1; i < ARRAY_LENGTH(layers); i++) {
+        unsigned function;
         section_point_style(layers[i], &reader->style);
+        if (section_unsigned(layers[i], "settings_function", 0, FUNCTION_READ_INPUTS, &function))
+            reader->module->settings_function = (uint8_t)function;
         section_unsigned(layers[i], "max_registers", WIDEST_VALUE, QUERY_REGISTERS_MAX,
                          &reader->max_registers);
         section_unsigned(layers[i], "max_gap", 0, QUERY_REGISTERS_MAX, &reader->max_gap);

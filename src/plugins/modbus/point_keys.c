@@ -27,6 +27,10 @@ static uint16_t read_start(struct section *section, unsigned repeat, unsigned st
     unsigned number = 1;
     if (section_require(section, "register", "its number within its table, counted from 1"))
         section_unsigned(section, "register", 1, REGISTER_MAX, &number);
+    if (number > 30000 && number < 50000 && number % 10000 < 1000)
+        section_warning(section, "register",
+                        "counts from 1 within its table; if a manual says %u, write %u", number,
+                        number % 10000);
     section_unsigned(section, "stride", 0, STRIDE_MAX, &stride);
     unsigned start = number - 1 + repeat * stride;
     if (start + width <= REGISTER_MAX)

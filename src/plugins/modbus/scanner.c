@@ -1,5 +1,6 @@
 #include "plugins/modbus/scanner.h"
 
+#include "base/text.h"
 #include "base/timer.h"
 #include "plugins/kit/kit.h"
 
@@ -26,9 +27,13 @@ static void publish(struct scanner *scanner, unsigned transmitter) {
     struct mtl838d_sample sample = {0};
     bool alive = false, answering = false;
     for (unsigned i = 0; i < scanner->module_count; i++) {
-        struct part *part = part_for(&scanner->modules[i], transmitter);
-        alive |= part && module_sample(&scanner->modules[i], part, &sample);
-        answering |= part && scanner->modules[i].trouble == 0;
+        const struct module *module = &scanner->modules[i];
+        struct part *part = part_for(module, transmitter);
+        /* One that has been busy since, or was read early in a very slow round, is too old. */
+        if (!part || clock_now() - module->read_at >= scanner->host->stale_after_ms * USEC_PER_MS)
+            continue;
+        alive |= module_sample(module, part, &sample);
+        answering |= module->trouble == 0;
     }
     if (alive)
         scanner->host->push(scanner->host, transmitter, &sample);
@@ -40,12 +45,25 @@ static void publish(struct scanner *scanner, unsigned transmitter) {
 }
 
 static void leave_module(struct scanner *scanner) {
-    const struct module *module = &scanner->modules[scanner->module_index];
+    struct module *module = &scanner->modules[scanner->module_index];
     for (unsigned i = 0; i < module->part_count; i++)
         publish(scanner, module->parts[i]->transmitter);
+    for (unsigned tried = 0; tried < module->block_count; tried++) {
+        module->settings_turn = (module->settings_turn + 1) % module->block_count;
+        if (module->blocks[module->settings_turn].place.function == module->settings_function)
+            break;
+    }
     scanner->module_index++;
     scanner->block_index = 0;
     scanner->trouble = 0;
+}
+
+/* After any trouble all are read again, since the module may have been set up anew. */
+static void skip_settings(struct scanner *scanner, const struct module *module) {
+    while (scanner->block_index < module->block_count && module->decided && module->trouble == 0 &&
+           module->blocks[scanner->block_index].place.function == module->settings_function &&
+           scanner->block_index != module->settings_turn)
+        scanner->block_index++;
 }
 
 static void ask_next(struct scanner *scanner) {
@@ -54,25 +72,53 @@ static void ask_next(struct scanner *scanner) {
         /* However many are dead, together they cost a round one timeout. */
         if (module->trouble == -ETIMEDOUT && scanner->module_index != scanner->dead_turn)
             continue;
+        if (scanner->block_index == 0) {
+            scanner->module_began = clock_now();
+            skip_settings(scanner, module);
+        }
         const struct block *block = &module->blocks[scanner->block_index];
         struct frame request =
             query_make(module->address, block->place.function, block->place.start, block->count);
-        master_ask(scanner->master, &request);
+        /* Where one has just died more may have, as in a cabinet that has lost its power. */
+        (scanner->lost_one ? master_ask_once : master_ask)(scanner->master, &request);
         return;
     }
     timer_set(scanner->timer, scanner->round_began + scanner->scan_interval);
 }
 
+static const char *describe_trouble(const struct module *module) {
+    if (module->trouble)
+        return master_strerror(module->trouble);
+    return module->distrusted ? "it reports a fault, or is not measuring" : NULL;
+}
+
+static void report_problem(struct scanner *scanner) {
+    char problem[160] = "";
+    unsigned count = 0;
+    for (const struct module *module = scanner->modules;
+         module < scanner->modules + scanner->module_count; module++)
+        if (describe_trouble(module) && count++ == 0)
+            text_append(problem, sizeof problem, "module %u: %s", module->address,
+                        describe_trouble(module));
+    if (count > 1)
+        text_append(problem, sizeof problem, "; and %u more", count - 1);
+    scanner->host->set_problem(scanner->host, count ? problem : NULL);
+}
+
 static void note_trouble(struct scanner *scanner, struct module *module, int trouble) {
-    if (trouble != module->trouble && trouble != -ENODEV) {
-        if (trouble)
-            kit_log(scanner->host, MTL838D_WARNING, "module %u cannot be read: %s", module->address,
-                    master_strerror(trouble));
-        else
-            kit_log(scanner->host, MTL838D_INFO, "module %u is back", module->address);
-    }
-    module->trouble = trouble;
+    bool distrusted = module_distrusts_itself(module);
     module->decided = true;
+    if (trouble == module->trouble && distrusted == module->distrusted)
+        return;
+    scanner->lost_one |= trouble == -ETIMEDOUT;
+    module->trouble = trouble;
+    module->distrusted = distrusted;
+    if (!describe_trouble(module))
+        kit_log(scanner->host, MTL838D_INFO, "module %u is back", module->address);
+    else if (trouble != -ENODEV) /* the line has its own message */
+        kit_log(scanner->host, MTL838D_WARNING, "module %u gives no readings: %s", module->address,
+                describe_trouble(module));
+    report_problem(scanner);
 }
 
 /* A module that is saving its settings keeps its values, for as long as they count as fresh. */
@@ -96,7 +142,9 @@ static void on_answered(void *userdata, int result, const struct frame *reply) {
     } else {
         block_fill(&module->blocks[scanner->block_index++], result == 0 ? reply : NULL);
         scanner->trouble = result ? result : scanner->trouble;
+        skip_settings(scanner, module);
         if (scanner->block_index == module->block_count) {
+            module->read_at = scanner->module_began;
             module->busy_since = 0;
             note_trouble(scanner, module, scanner->trouble);
             leave_module(scanner);
@@ -119,6 +167,7 @@ static int on_round(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *us
     }
     scanner->round_began = clock_now();
     scanner->module_index = 0;
+    scanner->lost_one = false;
     ask_next(scanner);
     return 0;
 }

@@ -17,6 +17,8 @@ struct scanner {
     bool line_down;
     usec_t round_began;
     unsigned module_index, block_index;
+    bool lost_one; /* a module has newly timed out in this round */
+    usec_t module_began;
     int trouble;        /* of the module in hand */
     unsigned dead_turn; /* the one dead module that this round tries */
 };
