@@ -41,8 +41,8 @@ reports cover all. Where there are several, a change needs it or *--all*.
 	Ports with their counters and reply times, sources, and each receiver's
 	status word, gate, highways and transmitters. The daemon is degraded if a
 	port is closed, a master silent, a gate closed, a database not stored, a
-	highway lost or a transmitter not live, or if the last reload failed. Alarms
-	on inputs do not count.
+	highway lost, a field module in trouble or a transmitter not live, or if the
+	last reload failed. Alarms on inputs do not count.
 
 *inputs*
 	Each input's label, raw reading, engineering value, register, alarms and age.

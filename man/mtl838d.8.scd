@@ -53,7 +53,9 @@ restart shows no false alarm. The paths below are the Debian package's.
 	Reload. The whole file is checked first, and a bad one changes nothing.
 	Ports, sources and receivers that have not changed are not disturbed. A port
 	is reopened only if its device, line settings, delay or listening address
-	change.
+	change. A source that changes is restarted, and its last readings serve until
+	they are stale. A receiver that gets a new transmitter, or a new input from a
+	restarted source, is silent until that has reported.
 
 *SIGTERM*, *SIGINT*
 	Finish any save, and exit with 0.

@@ -242,7 +242,8 @@ The rest have no register, and the hardware does not have them.
 
 *spare* [false]
 	The input reads 0 and raises no alarm. A channel that its source does not
-	give is open, so mark the unused ones.
+	give is open, so mark the unused ones. Like the keys below, this holds whatever
+	a master writes, the factory coils included.
 
 *absent* [false]
 	These settings are for an input that has no transmitter yet; do not warn.
@@ -303,8 +304,10 @@ A profile is a file of the keys below. A module may state any of them itself,
 which replaces the profile's. A reload notices a changed profile.
 
 A module that does not answer opens its own channels, and a transmitter fails
-when none of its modules can be read. One silent module is tried in each round,
-so together they cost it one timeout. An exception spoils only what needs that
+when none of its modules can be read. Of the modules known to be silent, one is
+tried in each round, so together they cost it one timeout. Finding that out costs
+a timeout for each, once: *stale_after_ms* should allow for all of them dying
+together, which the defaults do for about 15. An exception spoils only what needs that
 read. A module that answers "busy" keeps its values for *stale_after_ms*.
 
 *channels*
@@ -321,6 +324,10 @@ read. A module that answers "busy" keeps its values for *stale_after_ms*.
 
 *more_transmitters*
 	Up to three groups of the keys above, for the following transmitter numbers.
+
+*settings_function* [0, none]
+	Reads with this function are of settings, which seldom change. After the
+	first round only one of them is repeated in each.
 
 *max_registers* [60], *max_gap* [0]
 	Registers are merged into reads of up to this many, across gaps of up to this

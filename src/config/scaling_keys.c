@@ -186,6 +186,15 @@ void section_scaling(struct section *section, struct receiver_settings *receiver
         given[parameter] = read_parameter(&entry, parameter, &values[parameter]);
     read_ranges(&entry, receiver->options.inputs[input].rtd_curve, &receiver->ranges[input]);
 
+    struct scaling scaling = scaling_from_database(entry.database, entry.divisor, input);
+    if (given[HIGH_ALARM] && scaling.type->kind == KIND_MILLIVOLT &&
+        scaling.safety == SAFETY_UPSCALE && scaling.parameters[GAIN] > 0 &&
+        !receiver->ranges[input].given &&
+        scaling_output(&scaling, measure_drive(scaling.type, RTD_PT100, true)) <=
+            values[HIGH_ALARM])
+        section_warning(section, "high_alarm",
+                        "the upscale safety drive, 120, does not reach it; the master must watch "
+                        "the alarm bits");
     if (given[GAIN] && database_parameter(entry.database, entry.divisor, GAIN, input) == 0)
         section_warning(section, "gain", "is 0 in %s, so the output never moves",
                         entry.format->name);

@@ -71,9 +71,8 @@ void input_update(struct input *input, const struct input_options *options,
     if ((!sample || input->fault != FAULT_NONE) && scaling->safety != SAFETY_OFF)
         measurement =
             measure_drive(scaling->type, options->rtd_curve, scaling->safety == SAFETY_UPSCALE);
-    input->engineering = scaling_engineering(scaling, measurement);
-
     bool valid = scaling_is_valid(scaling);
+    input->engineering = valid ? scaling_engineering(scaling, measurement) : NAN;
     if (valid && !isnan(measurement)) {
         input->output = scaling_output(scaling, input->engineering);
         update_limit_alarms(input, options->deadband);

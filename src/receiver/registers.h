@@ -47,6 +47,13 @@ static inline unsigned parameter_register(enum parameter parameter, unsigned inp
     return HOLDING_PARAMETERS + 2 * (INPUT_COUNT * parameter + input);
 }
 
+/* The input that a holding register belongs to, or -1. */
+static inline int holding_register_input(unsigned address) {
+    if (address >= HOLDING_PARAMETERS)
+        return (int)((address - HOLDING_PARAMETERS) / 2 % INPUT_COUNT);
+    return address >= HOLDING_IPTYSF ? (int)address - HOLDING_IPTYSF : -1;
+}
+
 #define IMAGE_LOCATION 30001
 enum image_register {
     IMAGE_HCA_REV = 0,

@@ -71,7 +71,7 @@ static struct row input_row(const struct receiver_settings *receiver, unsigned i
     }
     bool as_it_is = format_is_float(format) && !range->given && row.signal[0] == row.output[0] &&
                     row.signal[1] == row.output[1];
-    if (as_it_is)
+    if (as_it_is || receiver->options.inputs[index].spare)
         row.output[0] = row.output[1] = row.signal[0] = row.signal[1] = NAN;
     row.notes = receiver->options.inputs[index].spare ? "spare: reads 0"
                 : as_it_is                            ? "needs no scaling"

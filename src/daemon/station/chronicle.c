@@ -44,7 +44,8 @@ static void describe_value(const struct chronicle *chronicle, unsigned index,
     bool lost =
         input->fault != FAULT_NONE || receiver->transmitters[position].state != TRANSMITTER_LIVE;
     const char *unit = input_type_unit(input->scaling.type, input->scaling.unit);
-    snprintf(text, TEXT_SIZE, "%s%.6g%s%s, output %.6g",
+    snprintf(text, TEXT_SIZE, "%s%s%.6g%s%s, output %.6g",
+             lost && input->fault == FAULT_NONE ? "its transmitter has failed; " : "",
              !lost                                 ? ""
              : input->scaling.safety == SAFETY_OFF ? "held at "
                                                    : "driven to ",
@@ -177,6 +178,9 @@ void chronicle_write(struct chronicle *chronicle, const struct actor *actor,
         char what[2 * TEXT_SIZE];
         snprintf(what, sizeof what, "wrote %s (%u): %s -> %s", change.name,
                  HOLDING_LOCATION + change.address, change.before, change.after);
+        int input = holding_register_input(change.address);
+        if (input >= 0 && chronicle->settings->options.inputs[input].spare)
+            text_append(what, sizeof what, "; but the file marks that input spare, so it reads 0");
         chronicle_action(chronicle, actor, what);
     }
 }

@@ -259,12 +259,18 @@ int keeper_new(const struct keeper_context *context, const struct receiver_setti
     bool found = stored->kind == STORED_RECORD;
     struct record record =
         found ? stored->record : (struct record){settings->database, settings->database};
+    if (stored->kind == STORED_NOTHING)
+        log_event(
+            EVENT_SETTINGS_APPLIED, chronicle_subject(&keeper->station.chronicle),
+            "receiver %u: it has no stored database, so it starts from the configuration file",
+            settings->address);
     if (stored->kind == STORED_DAMAGE) {
         char name[STORE_NAME_SIZE];
         store_file_name(settings->address, name);
         log_event(EVENT_STORE_DAMAGED, chronicle_subject(&keeper->station.chronicle),
-                  "receiver %u: its stored database %s/%s is corrupt; it is kept as %s.damaged-N",
-                  settings->address, context->store->path, name, name);
+                  "receiver %u: its stored database %s/%s is corrupt; it is kept under a name with "
+                  ".damaged added",
+                  settings->address, context->store->path, name);
         keeper->damaged = true;
         record.live.gate = GATE_CORRUPT;
     }
