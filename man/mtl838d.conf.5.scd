@@ -120,7 +120,7 @@ Sources with a serial line take these keys too.
 ## The file plugin
 
 *path*
-	The readings file; see READINGS FILES. Keep it on a local disk.
+	The readings file; see READINGS FILES.
 
 *max_age_s* [0, no limit]
 	Its transmitters fail once the file was last written this long ago. Set it
@@ -284,8 +284,9 @@ tabs or semicolons. Any letter case, a decimal comma, a comma at the end, °C an
 Ω are accepted. There are no thousands separators: 1,234 is 1.234.
 
 The file is read again as soon as it is replaced, or closed after writing. If it
-stays open or keeps changing for 2 s, it is taken as it is; a script does best to
-write another file and rename that.
+stays open or keeps changing for 2 s, its whole lines are taken as they are; a
+script does best to write another file and rename that. If its disk does not
+answer for 5 s, its transmitters fail.
 
 # MODULES AND PROFILES
 

@@ -45,7 +45,7 @@ shared = declare_dependency(
 
       'cli/arguments.c',
 
-      'readings/readings.c', 'readings/watch.c',
+      'readings/follower.c', 'readings/readings.c', 'readings/watch.c',
 
       'store/record.c', 'store/store.c',
 

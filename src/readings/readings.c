@@ -197,22 +197,24 @@ static int parse_line(struct readings *readings, char *text, unsigned line) {
     return 0;
 }
 
-int readings_parse(const char *bytes, size_t size, struct readings *readings) {
+int readings_parse(const char *bytes, size_t size, enum readings_state state,
+                   struct readings *readings) {
     AUTO_FREE char *text = NULL;
     int r = text_decode(bytes, size, &text);
     char *rest = text;
-    for (unsigned line = 1; r == 0 && rest; line++)
+    for (unsigned line = 1; r == 0 && rest && (state == READINGS_FINISHED || strchr(rest, '\n'));
+         line++)
         r = parse_line(readings, strsep(&rest, "\n"), line);
     if (r < 0)
         readings_clear(readings);
     return r;
 }
 
-int readings_load(const char *path, struct readings *readings) {
+int readings_load(const char *path, enum readings_state state, struct readings *readings) {
     AUTO_FREE char *bytes = NULL;
     size_t size;
     int r = file_read(AT_FDCWD, path, READINGS_SIZE_MAX, &bytes, &size);
-    return r < 0 ? r : readings_parse(bytes, size, readings);
+    return r < 0 ? r : readings_parse(bytes, size, state, readings);
 }
 
 void readings_clear(struct readings *readings) {

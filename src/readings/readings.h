@@ -19,9 +19,16 @@ struct readings {
     } problems[READINGS_PROBLEMS_MAX];
 };
 
+/* In a file that is still being written, a last line with no end may be half a number. */
+enum readings_state {
+    READINGS_FINISHED,
+    READINGS_UNFINISHED
+};
+
 /* Into empty readings. A line that cannot be read is a problem and an open channel, no failure. */
-int readings_parse(const char *bytes, size_t size, struct readings *readings);
-int readings_load(const char *path, struct readings *readings);
+int readings_parse(const char *bytes, size_t size, enum readings_state state,
+                   struct readings *readings);
+int readings_load(const char *path, enum readings_state state, struct readings *readings);
 void readings_clear(struct readings *readings);
 
 /* NULL for a transmitter that has no line. */

@@ -1,189 +1,183 @@
 /*
- * A script that rewrites the file in place may have begun its next round by the time that we read.
- * So what we read is a candidate, handed over only once the events that were queued by then have
- * shown that nobody was writing. A slow poll covers what inotify cannot see: a folder that is
- * missing, the target of a link, and a writer that never closes the file.
+ * The file is read on a thread of its own, since a disk can stall. For the same reason nobody waits
+ * for that thread: it and the loop share a mailbox, which the last to leave frees.
  */
 #include "readings/watch.h"
 
 #include "base/file.h"
 #include "base/macros.h"
 #include "base/timer.h"
+#include "readings/follower.h"
 
 #include <errno.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <sys/eventfd.h>
 
-#define POLL_INTERVAL (500 * USEC_PER_MS)
-/* Editors remove or empty a file for a moment while they save it. */
-#define EMPTY_GRACE (100 * USEC_PER_MS)
-/* After this long the file is taken as it is, so that old readings do not live on. */
-#define WRITER_PATIENCE (2 * USEC_PER_S)
+/* Polls in a row, 5 s, without a sign of the thread. Old readings must not outlast a stalled disk.
+ */
+#define STALLED_POLLS 10
 
-#define WATCHED                                                                                    \
-    (IN_MODIFY | IN_CLOSE_WRITE | IN_ATTRIB | IN_CREATE | IN_MOVE | IN_DELETE | IN_DELETE_SELF |   \
-     IN_MOVE_SELF)
-
-struct readings_watch {
-    sd_event *loop;
-    const struct readings_hooks *hooks;
-    void *userdata;
-    char *path, *folder;
-    sd_event_source *inotify, *step, *poll;
-
-    enum {
-        SETTLED,
-        WRITING,
-        TO_READ,
-        TO_HAND_OVER
-    } state;
-    usec_t unsettled_since;
-    struct stat seen;
-    int error, candidate_error;
-    struct readings readings, candidate;
+struct mailbox {
+    atomic_int users;
+    atomic_bool stopped, read_again;
+    atomic_uint missed_polls;
+    int stop_fd, news_fd;
+    struct followed *_Atomic news;
+    char path[];
 };
 
-static void enter(struct readings_watch *watch, int state, usec_t step_at) {
-    if (watch->state == SETTLED)
-        watch->unsettled_since = clock_now();
-    watch->state = state;
-    timer_set(watch->step, step_at);
+struct readings_watch {
+    const struct readings_hooks *hooks;
+    void *userdata;
+    struct mailbox *mailbox;
+    sd_event_source *news, *poll;
+    struct followed last;
+};
+
+static void followed_free(struct followed *followed) {
+    if (followed)
+        readings_clear(&followed->readings);
+    free(followed);
 }
 
-static struct stat look(const struct readings_watch *watch) {
-    struct stat status;
-    return stat(watch->path, &status) == 0 ? status : (struct stat){0};
+static void mailbox_leave(struct mailbox *mailbox) {
+    if (--mailbox->users > 0)
+        return;
+    followed_free(mailbox->news);
+    close_descriptor(&mailbox->stop_fd);
+    close_descriptor(&mailbox->news_fd);
+    free(mailbox);
 }
 
-static bool has_changed(const struct readings_watch *watch) {
-    struct stat now = look(watch);
-    return now.st_ino != watch->seen.st_ino || now.st_size != watch->seen.st_size ||
-           usec_from_timespec(now.st_ctim) != usec_from_timespec(watch->seen.st_ctim);
+static void *follow(void *userdata) {
+    struct mailbox *mailbox = userdata;
+    struct follower follower;
+    follower_init(&follower, mailbox->path, mailbox->stop_fd);
+    for (struct followed *next; !mailbox->stopped && (next = calloc(1, sizeof *next));) {
+        follower.finished |= atomic_exchange(&mailbox->read_again, false);
+        if (follower_step(&follower, next)) {
+            next = atomic_exchange(&mailbox->news, next);
+            eventfd_write(mailbox->news_fd, 1);
+        }
+        followed_free(next);
+        mailbox->missed_polls = 0;
+    }
+    follower_clear(&follower);
+    mailbox_leave(mailbox);
+    return NULL;
 }
 
-static void read_candidate(struct readings_watch *watch) {
-    readings_clear(&watch->candidate);
-    watch->seen = look(watch);
-    watch->candidate_error = readings_load(watch->path, &watch->candidate);
+static int start_thread(struct mailbox *mailbox) {
+    sigset_t all, before;
+    pthread_t thread;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before); /* signals are the loop's business */
+    mailbox->users++;
+    int error = pthread_create(&thread, NULL, follow, mailbox);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (error)
+        mailbox->users--;
+    return error ? -error : -pthread_detach(thread);
 }
 
-static void report_problems(struct readings_watch *watch) {
-    const struct readings *readings = &watch->candidate;
-    if (watch->candidate_error == watch->error &&
-        memcmp(readings->problems, watch->readings.problems, sizeof readings->problems) == 0)
+static void report_problems(const struct readings_watch *watch, const struct followed *followed) {
+    const struct readings *readings = &followed->readings;
+    const char *path = watch->mailbox->path;
+    if (followed->error == watch->last.error &&
+        memcmp(readings->problems, watch->last.readings.problems, sizeof readings->problems) == 0)
         return;
     char message[1024];
-    if (watch->candidate_error < 0) {
-        snprintf(message, sizeof message, "cannot read %s: %s", watch->path,
-                 watch->candidate_error == -EFBIG ? "it is larger than the limit of 1 MiB"
-                                                  : file_strerror(watch->candidate_error));
+    if (followed->error < 0) {
+        snprintf(message, sizeof message, "cannot read %s: %s", path,
+                 followed->error == -EFBIG       ? "it is larger than the limit of 1 MiB"
+                 : followed->error == -ETIMEDOUT ? "the disk does not answer"
+                                                 : file_strerror(followed->error));
         watch->hooks->problem(watch->userdata, message);
     }
     for (unsigned i = 0; i < MIN(readings->problem_count, READINGS_PROBLEMS_MAX); i++) {
-        snprintf(message, sizeof message, "%s:%u: %s", watch->path, readings->problems[i].line,
+        snprintf(message, sizeof message, "%s:%u: %s", path, readings->problems[i].line,
                  readings->problems[i].text);
         watch->hooks->problem(watch->userdata, message);
     }
     if (readings->problem_count > READINGS_PROBLEMS_MAX) {
-        snprintf(message, sizeof message, "%s: %u more lines cannot be read", watch->path,
+        snprintf(message, sizeof message, "%s: %u more lines cannot be read", path,
                  readings->problem_count - READINGS_PROBLEMS_MAX);
         watch->hooks->problem(watch->userdata, message);
     }
 }
 
-static void hand_over(struct readings_watch *watch) {
-    report_problems(watch);
-    readings_clear(&watch->readings);
-    watch->readings = watch->candidate;
-    watch->error = watch->candidate_error;
-    watch->candidate = (struct readings){0};
-    enter(watch, SETTLED, USEC_NEVER);
+/* Takes over its readings. */
+static void hand_over(struct readings_watch *watch, const struct followed *followed) {
+    report_problems(watch, followed);
+    readings_clear(&watch->last.readings);
+    watch->last = *followed;
 
     struct timespec wall;
     clock_gettime(CLOCK_REALTIME, &wall);
     usec_t now = usec_from_timespec(wall);
-    usec_t written = watch->seen.st_mtim.tv_sec < 0 ? 0 : usec_from_timespec(watch->seen.st_mtim);
-    struct readings_update update = {&watch->readings, watch->error, now - MIN(written, now)};
+    struct readings_update update = {&watch->last.readings, followed->error,
+                                     now - MIN(followed->written_at, now)};
     watch->hooks->updated(watch->userdata, &update);
 }
 
-static int on_step(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
+static int on_news(UNUSED sd_event_source *source, int fd, UNUSED uint32_t events, void *userdata) {
     struct readings_watch *watch = userdata;
-    if (watch->state == TO_HAND_OVER && !has_changed(watch)) {
-        hand_over(watch);
-        return 0;
-    }
-    read_candidate(watch);
-    enter(watch, TO_HAND_OVER, watch->candidate.highest == 0 ? clock_now() + EMPTY_GRACE : 0);
-    return 0;
-}
-
-static int on_inotify(UNUSED sd_event_source *source, const struct inotify_event *event,
-                      void *userdata) {
-    struct readings_watch *watch = userdata;
-    if (event->len > 0 && strcmp(event->name, basename(watch->path)) != 0)
-        return 0;
-    if (event->mask & (IN_MODIFY | IN_CREATE))
-        enter(watch, WRITING, USEC_NEVER);
-    else if (watch->state != WRITING || !(event->mask & IN_ATTRIB))
-        enter(watch, TO_READ, 0);
-    if (event->mask & (IN_DELETE_SELF | IN_MOVE_SELF | IN_IGNORED))
-        watch->inotify = sd_event_source_disable_unref(watch->inotify);
+    eventfd_read(fd, &(eventfd_t){0});
+    AUTO_FREE struct followed *followed = atomic_exchange(&watch->mailbox->news, NULL);
+    if (followed)
+        hand_over(watch, followed);
     return 0;
 }
 
 static int on_poll(sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
     struct readings_watch *watch = userdata;
-    usec_t now = clock_now();
-    if (!watch->inotify)
-        sd_event_add_inotify(watch->loop, &watch->inotify, watch->folder, WATCHED, on_inotify,
-                             watch);
-    if (watch->state == SETTLED && has_changed(watch)) {
-        enter(watch, TO_READ, 0);
-    } else if (watch->state != SETTLED && now - watch->unsettled_since >= WRITER_PATIENCE) {
-        read_candidate(watch);
-        hand_over(watch);
+    if (++watch->mailbox->missed_polls == STALLED_POLLS) {
+        watch->mailbox->read_again = true;
+        hand_over(watch, &(struct followed){.error = -ETIMEDOUT});
     }
-    timer_set(timer, now + POLL_INTERVAL);
+    timer_set(timer, clock_now() + FOLLOWER_POLL_INTERVAL);
     return 0;
 }
 
 int readings_watch_new(sd_event *loop, const char *path, const struct readings_hooks *hooks,
                        void *userdata, struct readings_watch **result) {
-    struct readings_watch *watch = malloc(sizeof *watch);
-    if (!watch)
+    AUTO_FREE struct readings_watch *watch = calloc(1, sizeof *watch);
+    size_t path_size = strlen(path) + 1;
+    struct mailbox *mailbox = watch ? calloc(1, sizeof *mailbox + path_size) : NULL;
+    if (!mailbox)
         return -ENOMEM;
-    *watch = (struct readings_watch){.loop = loop,
-                                     .hooks = hooks,
-                                     .userdata = userdata,
-                                     .path = strdup(path),
-                                     .folder = path_folder(path)};
-    int r = watch->path && watch->folder ? timer_new(loop, on_step, watch, &watch->step) : -ENOMEM;
+    mailbox->users = 1;
+    mailbox->stop_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    mailbox->news_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    memcpy(mailbox->path, path, path_size);
+    *watch = (struct readings_watch){.hooks = hooks, .userdata = userdata, .mailbox = mailbox};
+
+    int r = sd_event_add_io(loop, &watch->news, mailbox->news_fd, EPOLLIN, on_news, watch);
     if (r >= 0)
         r = timer_new(loop, on_poll, watch, &watch->poll);
+    if (r >= 0)
+        r = start_thread(mailbox);
     if (r < 0) {
-        readings_watch_free(watch);
+        readings_watch_free(TAKE(watch));
         return r;
     }
-    /* After inotify's events, which have the normal priority. */
-    sd_event_source_set_priority(watch->step, SD_EVENT_PRIORITY_NORMAL + 1);
-    sd_event_source_set_priority(watch->poll, SD_EVENT_PRIORITY_NORMAL + 1);
-    enter(watch, TO_READ, 0);
-    on_poll(watch->poll, 0, watch);
-    *result = watch;
+    timer_set(watch->poll, clock_now() + FOLLOWER_POLL_INTERVAL);
+    *result = TAKE(watch);
     return 0;
 }
 
 void readings_watch_free(struct readings_watch *watch) {
     if (!watch)
         return;
-    sd_event_source_disable_unref(watch->inotify);
-    sd_event_source_disable_unref(watch->step);
+    sd_event_source_disable_unref(watch->news);
     sd_event_source_disable_unref(watch->poll);
-    readings_clear(&watch->readings);
-    readings_clear(&watch->candidate);
-    free(watch->path);
-    free(watch->folder);
+    watch->mailbox->stopped = true;
+    eventfd_write(watch->mailbox->stop_fd, 1);
+    mailbox_leave(watch->mailbox);
+    readings_clear(&watch->last.readings);
     free(watch);
 }

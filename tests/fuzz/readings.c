@@ -12,8 +12,8 @@ static bool same_reading(struct mtl838d_reading a, struct mtl838d_reading b) {
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     AUTO(readings_clear) struct readings plain = {0};
     AUTO(readings_clear) struct readings dos = {0};
-    if (readings_parse((const char *)data, size, &plain) < 0 || memchr(data, 0, size) ||
-        memchr(data, '\r', size) || (size > 0 && data[0] >= 0xFE))
+    if (readings_parse((const char *)data, size, READINGS_FINISHED, &plain) < 0 ||
+        memchr(data, 0, size) || memchr(data, '\r', size) || (size > 0 && data[0] >= 0xFE))
         return 0;
     AUTO_FREE char *text = malloc(2 * size + 1);
     size_t length = 0;
@@ -22,7 +22,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
             text[length++] = '\r';
         text[length++] = (char)data[i];
     }
-    REQUIRE(readings_parse(text, length, &dos) == 0 && dos.problem_count == plain.problem_count);
+    REQUIRE(readings_parse(text, length, READINGS_FINISHED, &dos) == 0 &&
+            dos.problem_count == plain.problem_count);
 
     for (unsigned number = 1; number <= plain.highest; number++) {
         const struct mtl838d_sample *a = readings_sample(&plain, number),

@@ -2,8 +2,9 @@
  * Preloaded into the daemon to play a bad disk or a serial driver. The file that $FAULT_FILE names
  * holds "STEP ACTION NUMBER" and may change at any time:
  *
- *   STEP    open, write, sync-file, close, rename, sync-folder, link; or rs485, baud
+ *   STEP    open, write, sync-file, close, rename, sync-folder, link; or readings, rs485, baud
  *   ACTION  fail (with errno NUMBER), short, delay (NUMBER ms), hold (until the file changes);
+ *           for sync-folder, die (fail, and all steps after it);
  *           for the driver's steps, accept, or offer (NUMBER baud)
  *
  * Each step of saving is also appended to $FAULT_FILE.log.
@@ -51,20 +52,28 @@ static void record(const char *text) {
     }
 }
 
-static bool fails(const char *step) {
-    long number;
-    record(step);
-    while (planned(step, "hold", &number))
+static void hold(const char *step) {
+    for (long unused; planned(step, "hold", &unused);)
         usleep(2000);
+}
+
+static bool fails(const char *step) {
+    static _Thread_local bool dead;
+    long number = 0;
+    record(step);
+    hold(step);
+    dead = planned(step, "die", &number) || (dead && planned("sync-folder", "die", &number));
     if (planned(step, "delay", &number))
         usleep((useconds_t)number * 1000);
-    if (!planned(step, "fail", &number))
+    if (!dead && !planned(step, "fail", &number))
         return false;
     errno = (int)number;
     return true;
 }
 
 int openat(int folder, const char *path, int flags, ...) {
+    if (strstr(path, "readings"))
+        hold("readings");
     if (!strstr(path, ".db.new"))
         return (int)syscall(SYS_openat, folder, path, flags, 0640);
     if (fails("open"))

@@ -51,6 +51,29 @@ def test_rewriting_in_place_never_shows_half_a_file(rig):
     assert "alarm" not in rig.daemon.log
 
 
+@pytest.mark.parametrize("name", ["readings.txt", "link"])
+def test_half_a_number_is_never_served(rig, name):
+    (rig.folder / "elsewhere").mkdir()
+    (rig.folder / "elsewhere" / "values").write_text(healthy())
+    (rig.folder / "link").symlink_to("elsewhere/values")
+    master = rig.start(sources=FILE_SOURCE.replace("readings.txt", name))
+    with open(rig.folder / name, "w") as file:
+        print(readings({16: None}) + "1 16 4", end="", file=file, flush=True)
+        wait_until(lambda: master.values(first=16) != [1])
+        assert master.alarms()[2] == [16]
+        file.write("5.5 mV")
+    wait_until(lambda: master.values(first=16) == [45.5])
+
+
+def test_a_stalled_disk_fails_the_transmitters_and_stalls_no_reply(rig):
+    master = rig.start(faults=True)
+    rig.fault("readings", "hold")
+    rig.set_readings(healthy(value="2 mV"))
+    wait_until(lambda: master.status() & 0x100)
+    rig.fault()
+    wait_until(lambda: master.values() == [2])
+
+
 @pytest.mark.parametrize("spoil", [
     lambda path: None, os.mkfifo, os.mkdir, lambda path: path.write_bytes(b"#" * (2 << 20))])
 def test_a_missing_or_unusable_file_fails_the_transmitters_until_it_is_back(rig, spoil):
