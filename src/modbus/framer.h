@@ -7,7 +7,7 @@
 
 struct frame_context {
     bool last;     /* nothing has followed it on the line */
-    bool doubtful; /* it may be data of a frame that was cut off */
+    bool doubtful; /* it may be data of a frame that was cut off or damaged */
 };
 
 /* How likely the next bytes are to be the echo of what we sent. */

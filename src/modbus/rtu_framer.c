@@ -102,6 +102,9 @@ static struct verdict judge(const struct rtu_framer *framer, size_t start, bool 
                    reply.length == framer->awaited.length;
     if (awaited && (reply.kind == WHOLE || (reply.kind == UNFINISHED && !final)))
         return reply;
+    /* The start of a long write can pass for a reply, by chance. */
+    if (request.kind == UNFINISHED && request.length == rtu_write_length(bytes, available))
+        return request;
     return better(request, reply);
 }
 
@@ -147,6 +150,19 @@ static size_t next_pause(const struct rtu_framer *framer) {
     return offset;
 }
 
+/* How far a neighbour's broken frame may reach. Its header is no sure guide: it may be the damage.
+ */
+static void cast_shadow(struct rtu_framer *framer, struct verdict verdict) {
+    if (!framer->ours[framer->awaited.address])
+        framer->shadow = MAX(framer->shadow, MIN(framer->awaited.length, RTU_FRAME_MAX));
+    framer->awaited.length = RTU_LENGTH_NONE;
+    if (framer->ours[framer->bytes[0]])
+        return;
+    framer->shadow = MAX(framer->shadow, rtu_write_length(framer->bytes, framer->length));
+    if (verdict.kind == UNFINISHED)
+        framer->shadow = MAX(framer->shadow, verdict.length);
+}
+
 /* The buffer starts with no frame of a length that we know. */
 static void recover(struct rtu_framer *framer, struct verdict verdict, bool final) {
     size_t pause = next_pause(framer);
@@ -164,9 +180,8 @@ static void recover(struct rtu_framer *framer, struct verdict verdict, bool fina
         take_garbage(framer, 1, false);
         return;
     }
-    if (verdict.kind == UNFINISHED && !framer->ours[framer->bytes[0]] &&
-        !(pause < DATA_OFFSET_MIN && judge(framer, pause, final).kind == WHOLE))
-        framer->shadow = MAX(framer->shadow, verdict.length);
+    if (pause >= DATA_OFFSET_MIN || judge(framer, pause, final).kind != WHOLE)
+        cast_shadow(framer, verdict);
 
     bool bad_crc = verdict.kind == BROKEN && verdict.length > 0 && verdict.length <= pause;
     if (bad_crc && verdict.length < pause && judge(framer, verdict.length, final).kind == WHOLE) {
@@ -212,7 +227,7 @@ void rtu_framer_feed(struct rtu_framer *framer, const uint8_t *bytes, size_t len
 }
 
 usec_t rtu_framer_deadline(const struct rtu_framer *framer) {
-    bool unsettled = framer->length > 0 || framer->faulted;
+    bool unsettled = framer->length > 0 || framer->faulted || framer->shadow > 0;
     return unsettled ? framer->last_byte_at + framer->silence : USEC_NEVER;
 }
 

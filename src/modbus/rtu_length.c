@@ -45,7 +45,17 @@ size_t rtu_reply_length(const uint8_t *bytes, size_t available) {
     return shape_length(true, bytes, available);
 }
 
+size_t rtu_write_length(const uint8_t *bytes, size_t available) {
+    if (available < 7 || (bytes[1] != FUNCTION_WRITE_COILS && bytes[1] != FUNCTION_WRITE_REGISTERS))
+        return RTU_LENGTH_NONE;
+    size_t quantity = be16_get(bytes + 4);
+    size_t data = bytes[1] == FUNCTION_WRITE_COILS ? (quantity + 7) / 8 : 2 * quantity;
+    return data <= UINT8_MAX ? 9 + data : RTU_LENGTH_NONE;
+}
+
 size_t rtu_expected_reply_length(const uint8_t *request, size_t length) {
+    if (length == rtu_write_length(request, length))
+        return 8;
     if (length != 8)
         return RTU_LENGTH_NONE;
     size_t count = be16_get(request + 4);
@@ -64,9 +74,9 @@ size_t rtu_expected_reply_length(const uint8_t *request, size_t length) {
 bool rtu_may_be_broadcast(const uint8_t *bytes, size_t available) {
     switch (bytes[1]) {
     case FUNCTION_WRITE_COILS:
-        return available < 7 || bytes[6] == (be16_get(bytes + 4) + 7) / 8;
     case FUNCTION_WRITE_REGISTERS:
-        return available < 7 || bytes[6] == 2 * be16_get(bytes + 4);
+        return available < 7 ||
+               rtu_write_length(bytes, available) == rtu_request_length(bytes, available);
     default:
         return bytes[1] == FUNCTION_WRITE_COIL || bytes[1] == FUNCTION_WRITE_REGISTER;
     }

@@ -17,5 +17,8 @@ size_t rtu_reply_length(const uint8_t *bytes, size_t available);
 /* The length of the normal reply to a whole request, or RTU_LENGTH_NONE if it does not say. */
 size_t rtu_expected_reply_length(const uint8_t *request, size_t length);
 
+/* The length of a function 15 or 16 request by its quantity, whatever its byte count says. */
+size_t rtu_write_length(const uint8_t *bytes, size_t available);
+
 /* False if the bytes, which start with address 0, are no write that a master would broadcast. */
 bool rtu_may_be_broadcast(const uint8_t *bytes, size_t available);

@@ -40,7 +40,9 @@ static void on_frame(void *userdata, const struct frame *frame, struct frame_con
     slave->ticket++;
     slave->request = *frame;
     slave->glitch_bytes = 0;
-    slave->due = slave->heard_at + slave->response_delay;
+    /* If it is a neighbour's data, more of that will come before the line falls silent. */
+    slave->due = slave->heard_at +
+                 MAX(slave->response_delay, context.doubtful ? serial_silence(&slave->serial) : 0);
 }
 
 static void on_garbage(void *userdata, const uint8_t *bytes, size_t length, bool again) {

@@ -290,6 +290,43 @@ TEST(after_a_short_pause_a_request_is_late_but_not_lost) {
     expect(1, 1, 1);
 }
 
+static void deliver_around(const struct wire *carrier, size_t start, size_t end) {
+    deliver(carrier, 0, start);
+    wait_for(USB_LATENCY);
+    deliver(carrier, start, end);
+    wait_for(USB_LATENCY);
+    deliver(carrier, end, carrier->length);
+}
+
+TEST(no_flipped_bit_in_a_neighbour_s_header_exposes_its_data) {
+    begin(3, false);
+    struct wire request = sealed(BYTES(2, 3, 0, 0, 0, 16));
+    for (unsigned bit = 0; bit < 2 * 24; bit++) {
+        struct wire bait = sealed(BYTES(US, bit < 24 ? 6 : 4, 0, 2, 0, 1)),
+                    carrier = BYTES(2, 3, 32);
+        append_noise(&carrier, 32);
+        memcpy(carrier.bytes + 16, bait.bytes, bait.length);
+        carrier = sealed(carrier);
+        carrier.bytes[bit % 24 / 8] ^= (uint8_t)(1 << bit % 8);
+        deliver(&request, 0, request.length);
+        wait_for(USB_LATENCY);
+        deliver_around(&carrier, 16, 24);
+        expect(0, 1, 3);
+    }
+}
+
+TEST(a_write_whose_start_passes_for_a_reply_does_not_expose_its_data) {
+    begin(3, false);
+    struct wire carrier = sealed(BYTES(2, 16, 0, 0x19, 0, 8)),
+                bait = sealed(BYTES(US, 6, 0, 2, 0, 1));
+    assert_int_equal(carrier.bytes[6], 16); /* the CRC's low byte, and the right byte count */
+    append(&carrier, bait.bytes, bait.length);
+    append_noise(&carrier, 7);
+    carrier = sealed(carrier);
+    deliver_around(&carrier, 0, 16);
+    expect(0, 0, 0);
+}
+
 TEST(one_byte_of_noise_costs_no_write_however_close_it_is) {
     begin(3, false);
     struct wire request = sealed(BYTES(US, 6, 0, 2, 0, 1));
@@ -374,6 +411,8 @@ int main(void) {
         cmocka_unit_test(after_a_short_pause_a_request_is_late_but_not_lost),
         cmocka_unit_test(a_request_that_starts_our_last_reply_is_answered_in_time),
         cmocka_unit_test(one_byte_of_noise_costs_no_write_however_close_it_is),
+        cmocka_unit_test(no_flipped_bit_in_a_neighbour_s_header_exposes_its_data),
+        cmocka_unit_test(a_write_whose_start_passes_for_a_reply_does_not_expose_its_data),
         cmocka_unit_test(with_echo_set_each_request_has_one_reply_and_repeats_are_served),
         cmocka_unit_test(without_it_the_exchange_ends_and_is_reported),
         cmocka_unit_test(a_master_that_repeats_one_write_at_full_speed_loses_none),
