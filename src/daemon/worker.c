@@ -21,7 +21,7 @@ struct worker {
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t wake;
     bool running;
-    struct jobs waiting, finished;
+    struct jobs urgent, waiting, finished;
 };
 
 static struct job *pop(struct jobs *jobs) {
@@ -38,9 +38,9 @@ static void *run_jobs(void *userdata) {
 
     for (;;) {
         pthread_mutex_lock(&worker->lock);
-        while (worker->running && STAILQ_EMPTY(&worker->waiting))
+        while (worker->running && STAILQ_EMPTY(&worker->urgent) && STAILQ_EMPTY(&worker->waiting))
             pthread_cond_wait(&worker->wake, &worker->lock);
-        struct job *job = pop(&worker->waiting);
+        struct job *job = pop(STAILQ_EMPTY(&worker->urgent) ? &worker->waiting : &worker->urgent);
         pthread_mutex_unlock(&worker->lock);
         if (!job)
             return NULL;
@@ -78,6 +78,7 @@ int worker_new(sd_event *loop, int niceness, struct worker **result) {
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .wake = PTHREAD_COND_INITIALIZER,
         .running = true,
+        .urgent = STAILQ_HEAD_INITIALIZER(worker->urgent),
         .waiting = STAILQ_HEAD_INITIALIZER(worker->waiting),
         .finished = STAILQ_HEAD_INITIALIZER(worker->finished),
     };
@@ -97,7 +98,8 @@ int worker_new(sd_event *loop, int niceness, struct worker **result) {
 void worker_submit(struct worker *worker, struct job *job) {
     worker->outstanding++;
     pthread_mutex_lock(&worker->lock);
-    STAILQ_INSERT_TAIL(&worker->waiting, job, link);
+    struct jobs *queue = job->urgent ? &worker->urgent : &worker->waiting;
+    STAILQ_INSERT_TAIL(queue, job, link);
     pthread_mutex_unlock(&worker->lock);
     pthread_cond_signal(&worker->wake);
 }

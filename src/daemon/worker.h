@@ -1,6 +1,7 @@
 /* A thread for work that may block or take long. Jobs run one at a time, in order. */
 #pragma once
 
+#include <stdbool.h>
 #include <sys/queue.h>
 #include <systemd/sd-event.h>
 
@@ -10,6 +11,7 @@ struct worker;
 struct job {
     void (*run)(struct job *job);  /* on the worker's thread */
     void (*done)(struct job *job); /* afterwards on the loop; it may free the job */
+    bool urgent;                   /* it goes ahead of the waiting jobs that are not */
     STAILQ_ENTRY(job) link;
 };
 

@@ -115,7 +115,7 @@ static int replace(const struct store *store, unsigned address, const struct rec
 }
 
 int store_save(struct store *store, unsigned address, const struct record *record,
-               const struct record *previous) {
+               const struct record *previous, bool *in_doubt) {
     int r = follow_path(store);
     if (r == 0)
         r = replace(store, address, record);
@@ -123,7 +123,6 @@ int store_save(struct store *store, unsigned address, const struct record *recor
         return r;
     /* The write will be refused, so it must not turn up after a restart. */
     r = -errno;
-    if (replace(store, address, previous) == 0)
-        fsync(store->fd);
+    *in_doubt = replace(store, address, previous) < 0 || fsync(store->fd) < 0;
     return r;
 }

@@ -28,7 +28,7 @@ int store_keep_aside(const struct store *store, unsigned address);
 
 /*
  * On success `record` is on the disk. On failure the file is as before, or has been put back to
- * `previous` as far as the disk allows. A crash leaves one or the other, whole.
+ * `previous`; or else *in_doubt is set. A crash leaves one or the other, whole.
  */
 int store_save(struct store *store, unsigned address, const struct record *record,
-               const struct record *previous);
+               const struct record *previous, bool *in_doubt);

@@ -96,6 +96,15 @@ def test_a_failure_at_each_step_keeps_the_old_value_and_recovers(rig, fault):
     assert rig.restart().read(40003) == [3]
 
 
+def test_the_old_value_is_not_acknowledged_while_a_refused_one_may_be_on_the_disk(rig):
+    master = rig.start(faults=True)
+    rig.fault("sync-folder", "die", errno.EIO)
+    assert master.ask("06 0002 0002") == master.ask("06 0002 0000") == b"\x86\x04"
+    rig.fault()
+    master.write(40003, 0)
+    assert rig.restart(how=signal.SIGKILL).read(40003) == [0]
+
+
 def test_a_state_directory_that_is_replaced_gets_all_databases_again(rig):
     master = rig.start(receivers="{ address = 1; }, { address = 2; }")
     master.write(40003, 2, unit=2)

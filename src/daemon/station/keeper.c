@@ -29,7 +29,7 @@ struct save {
     struct store *store;
     unsigned address;
     struct record record, previous;
-    bool for_order, overtaken, keep_aside;
+    bool for_order, overtaken, keep_aside, in_doubt;
     int result;
 };
 
@@ -136,7 +136,8 @@ static void run_save(struct job *job) {
     if (save->keep_aside && (save->result = store_keep_aside(save->store, save->address)) < 0)
         return;
     save->keep_aside = false;
-    save->result = store_save(save->store, save->address, &save->record, &save->previous);
+    save->result =
+        store_save(save->store, save->address, &save->record, &save->previous, &save->in_doubt);
 }
 
 static void on_saved(struct job *job) {
@@ -146,6 +147,7 @@ static void on_saved(struct job *job) {
         return;
     keeper->save = NULL;
     keeper->damaged = save->keep_aside;
+    keeper->in_doubt = save->result < 0 && (keeper->in_doubt || save->in_doubt);
     keeper->unsaved = save->result < 0 || save->overtaken;
     note_result(keeper, save->result);
     show_store_state(keeper);
@@ -166,7 +168,7 @@ static int start_save(struct keeper *keeper, const struct database *database, bo
     if (!save)
         return -ENOMEM;
     *save = (struct save){
-        .job = {.run = run_save, .done = on_saved},
+        .job = {.run = run_save, .done = on_saved, .urgent = for_order},
         .keeper = keeper,
         .store = keeper->context.store,
         .address = station->settings.address,
@@ -187,7 +189,8 @@ static void advance(struct keeper *keeper) {
         struct pending_order *pending = STAILQ_FIRST(&keeper->orders);
         struct database next;
         struct outcome outcome = work_out(station, pending, &next);
-        if (outcome.exception || database_equal(&next, &station->receiver.database)) {
+        if (outcome.exception ||
+            (database_equal(&next, &station->receiver.database) && !keeper->in_doubt)) {
             if (pending->order.kind != ORDER_REQUEST)
                 log_order(station, &pending->order, &next);
             finish_first(keeper, outcome, NULL);

@@ -55,6 +55,7 @@ struct keeper {
     struct save *save; /* the one under way */
     bool unsaved;      /* the disk may differ from the receiver */
     bool damaged;      /* the file is yet to be kept aside */
+    bool in_doubt;     /* the disk may hold a write that was refused */
     bool failing;
     unsigned store_generation;
     usec_t retry_at, written_at;
