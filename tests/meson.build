@@ -27,6 +27,15 @@ endforeach
 
 subdir('bench')
 
+test(
+  'plugins/track',
+  executable(
+    'test_track', 'unit/plugins/track.c', '../src/plugins/highway/track.c',
+    include_directories: 'unit',
+    dependencies: [shared, cmocka],
+  ),
+)
+
 # Preloaded by the system tests, ahead of the sanitizers' runtime.
 shared_module(
   'faults', 'support/faults.c',

@@ -8,6 +8,8 @@
 #include <string.h>
 
 #define REOPEN_INTERVAL (500 * USEC_PER_MS)
+/* For a device that refuses its settings: setting up a USB adapter holds the loop for some ms. */
+#define REFUSED_INTERVAL (10 * USEC_PER_S)
 #define READ_SIZE 512
 
 /*
@@ -61,13 +63,16 @@ static int on_readable(sd_event_source *watch, int fd, uint32_t events, void *us
 
 static void try_open(struct line *line) {
     char problem[DEVICE_PROBLEM_SIZE];
-    if (line->opener(&line->device, line->path, &line->serial, problem) < 0) {
+    int r = line->opener(&line->device, line->path, &line->serial, problem);
+    if (r < 0) {
         /* That a lost device is still missing is no news. */
         bool news = !line->problem[0] || access(line->path, F_OK) == 0;
         give_up(line, news ? problem : line->problem);
+        if (r == -EINVAL || r == -ENOTSUP)
+            timer_set(line->reopen, clock_now() + REFUSED_INTERVAL);
         return;
     }
-    int r = sd_event_add_io(line->loop, &line->watch, line->device.fd, EPOLLIN, on_readable, line);
+    r = sd_event_add_io(line->loop, &line->watch, line->device.fd, EPOLLIN, on_readable, line);
     if (r < 0) {
         give_up(line, strerror(-r));
         return;

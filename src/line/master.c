@@ -2,7 +2,8 @@
  * A serial reply does not say which request it answers, so one that comes after its timeout could
  * pass for the answer to the next read of that size. A slave that owes us a reply is therefore
  * first sent a fence: a read of another size. Slaves answer in order, so once the fence has been
- * answered, the late reply has been and gone, or never will come.
+ * answered, the late reply has been and gone, or never will come. An exception has no size and may
+ * be either's, so after one we wait a whole timeout for the other.
  */
 #include "line/master.h"
 
@@ -33,8 +34,10 @@ struct master {
     sd_event_source *timer;
     usec_t timeout;
     unsigned retries, retries_left;
+    usec_t allowance; /* for the request that is out */
     bool waiting, fencing;
-    int failure; /* what the timer will mean */
+    unsigned refusals_heard; /* since the fence went out */
+    int failure;             /* what the timer will mean */
     struct frame request, sent;
     struct slave_record slaves[256];
 };
@@ -54,13 +57,15 @@ static struct frame make_fence(const struct frame *request, struct slave_record 
 
 static void send_next(struct master *master) {
     struct slave_record *slave = &master->slaves[master->request.address];
-    usec_t now = clock_now(), allowance = master->timeout;
+    usec_t now = clock_now();
+    master->allowance = master->timeout;
+    master->refusals_heard = 0;
     master->fencing = now < slave->owed_until && query_is_read(&master->request);
     master->sent = master->fencing ? make_fence(&master->request, slave) : master->request;
-    int r = master->transport->send(master->transport, &master->sent, &allowance);
+    int r = master->transport->send(master->transport, &master->sent, &master->allowance);
     master->waiting = r == 0;
     master->failure = r < 0 ? r : -ETIMEDOUT;
-    timer_set(master->timer, r < 0 ? now : now + allowance);
+    timer_set(master->timer, r < 0 ? now : now + master->allowance);
 }
 
 static void finish(struct master *master, int result, const struct frame *reply) {
@@ -78,7 +83,10 @@ static int on_timeout(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *
         slave->owed_length = (uint16_t)query_reply_length(&master->sent);
         slave->owed_until = clock_now() + master->timeout + DEBT_LIFETIME;
     }
-    if (master->waiting && master->retries_left > 0) {
+    if (master->refusals_heard > 0) {
+        slave->owed_until = 0;
+        send_next(master);
+    } else if (master->waiting && master->retries_left > 0) {
         master->retries_left--;
         send_next(master);
     } else {
@@ -91,7 +99,11 @@ static void on_heard(void *userdata, const struct frame *reply) {
     struct master *master = userdata;
     if (!master->waiting || !query_matches(&master->sent, reply))
         return;
-    if (master->fencing) {
+    if (master->fencing && reply->pdu[0] & FUNCTION_EXCEPTION) {
+        /* Twice at most: a slave that babbles must not hold us here. */
+        if (master->refusals_heard++ < 2)
+            timer_set(master->timer, clock_now() + master->allowance);
+    } else if (master->fencing) {
         master->slaves[reply->address].owed_until = 0;
         send_next(master);
     } else {

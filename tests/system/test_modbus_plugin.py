@@ -112,9 +112,9 @@ def test_acromag_ranges_lead_breaks_and_error_flags(rig):
 class Field:
     """The test plays the module, and so sees each request."""
 
-    def __init__(self, rig, modules, keys="", spare_from=2):
+    def __init__(self, rig, modules, keys="", spare_from=2, stale=60000):
         self.line = rig.pty("field")
-        self.master = rig.start(sources=source(modules, keys="stale_after_ms = 60000;" + keys),
+        self.master = rig.start(sources=source(modules, keys=f"stale_after_ms = {stale};{keys}"),
                                 inputs=SPARE_FROM.format(spare_from), await_reply=False)
 
     def request(self):
@@ -189,6 +189,29 @@ def test_late_foreign_and_echoed_replies_are_never_data(rig):
         wait_until(field.master.answers)
         assert field.master.values() == [7]
     assert "alarm" not in rig.daemon.log, "999 is past the factory's high alarm"
+
+
+def test_a_late_exception_does_not_put_the_replies_out_of_step(rig):
+    field = Field(rig, '''{ address = 1; channels = ({ channel = 1; register = 11; },
+        { channel = 2; register = 55; }); }''', "timeout_ms = 500;", 3)
+    field.request()
+    field.request()
+    for _ in range(2):  # to the read that timed out, and to what followed it
+        field.line.send(rtu("01 84 06"))
+        field.line.pause(0.02)
+    for _ in range(2):
+        request = field.request()
+        field.answer(request, request[3] + 1)
+    wait_until(field.master.answers)
+    assert field.master.values(2) == [11, 55]
+
+
+def test_a_module_that_is_busy_from_the_start_does_not_fail_its_neighbour(rig):
+    field = Field(rig, ONE_VALUE.format(1) + "," + ONE_VALUE.format(2), spare_from=3, stale=2000)
+    while "open alarm" not in rig.daemon.log:
+        request = field.request()
+        field.line.send(rtu("01 04 02 0005" if request[0] == 1 else "02 84 06"))
+    assert "input 2: open" in rig.daemon.log and "input 1" not in rig.daemon.log
 
 
 def test_dead_modules_open_their_own_channels_and_cost_one_timeout_together(rig):

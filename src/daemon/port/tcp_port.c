@@ -189,6 +189,7 @@ static void tick(struct port *port, usec_t now) {
     for (struct connection *connection = LIST_FIRST(&tcp->connections), *next; connection;
          connection = next) {
         next = LIST_NEXT(connection, link);
+        watch_next_step(connection); /* its write may have gone with its receiver, unanswered */
         bool idle = now >= connection->active_at + port->settings.idle_timeout_s * USEC_PER_S;
         if (!idle && is_allowed(&port->settings, &connection->peer))
             continue;

@@ -80,8 +80,7 @@ static void on_answered(void *userdata, int result, const struct frame *reply) {
         adapter->frequency_refused = result > 0;
         next_transmitter(adapter);
     } else if (result != 0) {
-        /* While we cannot see the counter, it may move and stop again. */
-        *track_in_hand(adapter) = (struct track){0};
+        track_interrupt(track_in_hand(adapter));
         lose_transmitter(adapter, master_strerror(result));
     } else if (adapter->asked == ASKED_SCAN) {
         on_scan(adapter, reply);

@@ -18,11 +18,15 @@ static const char *check_header(const struct frame *reply, enum mtl838d_transmit
     return NULL;
 }
 
+void track_interrupt(struct track *track) {
+    track->started = track->calibrated = track->fresh = false;
+}
+
 const char *track_scan(struct track *track, const struct frame *reply,
                        enum mtl838d_transmitter_type expected, usec_t patience, usec_t now) {
     const char *problem = check_header(reply, expected);
     if (problem) {
-        *track = (struct track){0};
+        track_interrupt(track);
         return problem;
     }
     /* The first scan may be of any age, so it only gives the counter something to move from. */
@@ -30,7 +34,7 @@ const char *track_scan(struct track *track, const struct frame *reply,
     track->fresh |= moved;
     if (moved || !track->started)
         track->scanned_at = now;
-    if (!track->started ||
+    if (!track->calibrated_at ||
         query_item(reply, SCAN_CALIBRATION_COUNTER) != track->scan[SCAN_CALIBRATION_COUNTER])
         track->calibrated_at = now;
     track->started = true;

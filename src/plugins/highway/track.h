@@ -10,12 +10,16 @@ struct track { /* starts as zero */
     bool started, calibrated;
     bool fresh;                       /* `scan` is newer than the last one taken */
     usec_t scanned_at, calibrated_at; /* when the counters were last seen to move */
+
     uint16_t scan[SCAN_LENGTH], calibration[CALIBRATION_LENGTH];
 };
 
 /* Takes the reply to a read of the scan block. Returns why it cannot be trusted, or NULL. */
 const char *track_scan(struct track *track, const struct frame *reply,
                        enum mtl838d_transmitter_type expected, usec_t patience, usec_t now);
+
+/* After a time in which the counters could not be seen. A calibration gets no younger by that. */
+void track_interrupt(struct track *track);
 
 bool track_needs_calibration(const struct track *track);
 void track_calibration(struct track *track, const struct frame *reply);

@@ -125,7 +125,9 @@ static void note_trouble(struct scanner *scanner, struct module *module, int tro
 static bool is_excused(const struct scanner *scanner, struct module *module) {
     if (!module->busy_since)
         module->busy_since = clock_now();
-    return clock_now() - module->busy_since < scanner->host->stale_after_ms * USEC_PER_MS;
+    /* One that has no values yet holds up its transmitter, which must not go stale meanwhile. */
+    usec_t patience = scanner->host->stale_after_ms * USEC_PER_MS / (module->decided ? 1 : 2);
+    return clock_now() - module->busy_since < patience;
 }
 
 static void on_answered(void *userdata, int result, const struct frame *reply) {
