@@ -71,8 +71,9 @@ reports cover all. Where there are several, a change needs it or *--all*.
 *dump*
 	The live databases as a *receivers* section.
 
-*diff*
-	Where they differ from the file, as the daemon last loaded it.
+*diff* [*--config* _FILE_]
+	Where they differ from the daemon's file as it is on the disk, or from
+	another. Before a reload, this shows what an edit would change.
 
 *confirm*
 	Open the CONFIRM gate, and set CSUMREF to the present checksum.

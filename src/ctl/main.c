@@ -86,6 +86,7 @@ static void take_option(struct options *options, int letter, const char *text) {
         break;
     case 'c':
         options->config_file = text;
+        options->config_given = true;
         break;
     case 'd':
         options->master.device = text;

@@ -10,7 +10,7 @@ enum exit_status {
 };
 
 struct options {
-    bool json, yes, all, keep_format;
+    bool json, yes, all, keep_format, config_given;
     const char *runtime_dir, *config_file;
     unsigned address;  /* 0 if none is given */
     unsigned receiver; /* ours, where `address` is a unit's */

@@ -28,6 +28,11 @@ double number_at(const json_t *object, const char *key) {
     return json_is_number(value) ? json_number_value(value) : NAN;
 }
 
+void words_at(const json_t *object, const char *key, size_t count, uint16_t *words) {
+    for (size_t i = 0; i < count; i++)
+        words[i] = (uint16_t)json_integer_value(json_array_get(json_object_get(object, key), i));
+}
+
 void join_texts(const json_t *list, const char *separator, char *text, size_t size) {
     text[0] = '\0';
     for (size_t i = 0; i < json_array_size(list); i++)

@@ -15,6 +15,9 @@ long long integer_at(const json_t *object, const char *key);
 bool is_at(const json_t *object, const char *key);
 double number_at(const json_t *object, const char *key);
 
+/* A list of registers. */
+void words_at(const json_t *object, const char *key, size_t count, uint16_t *words);
+
 /* A list's strings with a separator between them. */
 void join_texts(const json_t *list, const char *separator, char *text, size_t size);
 

@@ -82,6 +82,14 @@ def test_reset_asks_first_and_apply_puts_the_file_back(rig, master):
     assert f"(uid {os.getuid()}) applied" in rig.programs[0].log
 
 
+def test_diff_shows_an_edit_before_it_is_reloaded(rig):
+    rig.start()
+    rig.configure(receivers='{ address = 1; units = "F"; }, { address = 2; }')
+    assert [(entry["address"], entry["differences"][0]["file"])
+            for entry in report(rig, "diff")["receivers"]] == [(1, "2 (F)"), (2, "listed")]
+    assert rig.reload() and rig.ctl("diff").returncode == 0
+
+
 def test_confirm_opens_the_gate_for_good_and_needs_to_know_which(rig):
     master = rig.start(receivers='{ address = 1; checksum_mode = "manual"; }, { address = 2; }')
     master.write(40016, 1)

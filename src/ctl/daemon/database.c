@@ -55,7 +55,8 @@ int command_reset(const struct options *options) {
 }
 
 int command_apply(const struct options *options) {
-    return change(options, "apply", NULL, "has the file's settings, as last loaded");
+    return change(options, "apply", NULL,
+                  "has the file's settings as last loaded; later edits need 'mtl838ctl reload'");
 }
 
 int command_reload(const struct options *options) {
@@ -88,23 +89,4 @@ int command_dump(const struct options *options) {
         printf("%s\n%s", index == 0 ? "receivers = (" : ",", text_at(receiver, "configuration"));
     puts("\n);");
     return EXIT_OK;
-}
-
-int command_diff(const struct options *options) {
-    json_auto_t *survey = survey_or_exit(options, "diff");
-    json_t *receivers = json_object_get(survey, "receivers"), *receiver;
-    size_t index, total = 0;
-    json_array_foreach (receivers, index, receiver) {
-        const json_t *differences = json_object_get(receiver, "differences");
-        if (!options->json && json_array_size(differences) > 0) {
-            printf("%sReceiver %lld\n", total ? "\n" : "", integer_at(receiver, "address"));
-            print_changes(differences, "live", "file");
-        }
-        total += json_array_size(differences);
-    }
-    if (options->json)
-        print_receivers_json(receivers);
-    else if (total == 0)
-        puts("The live settings are those of the file.");
-    return total == 0 ? EXIT_OK : EXIT_NO;
 }

@@ -1,6 +1,6 @@
 /* A unit and the daemon, side by side. */
 #include "base/text.h"
-#include "control/changes.h"
+#include "ctl/changes.h"
 #include "ctl/daemon/link.h"
 #include "ctl/hardware/unit.h"
 
@@ -23,12 +23,8 @@ static enum divisor read_daemon(struct link *link, unsigned address, struct side
              "the daemon's receiver %u gives no readings at present; see 'mtl838ctl status'",
              address);
     *side = (struct side){0};
-    for (size_t i = 0; i < HOLDING_COUNT; i++)
-        side->database.holding[i] =
-            (uint16_t)json_integer_value(json_array_get(json_object_get(reply, "holding"), i));
-    for (size_t i = 0; i < IMAGE_COUNT; i++)
-        side->image[i] =
-            (uint16_t)json_integer_value(json_array_get(json_object_get(reply, "input"), i));
+    words_at(reply, "holding", HOLDING_COUNT, side->database.holding);
+    words_at(reply, "input", IMAGE_COUNT, side->image);
     return (enum divisor)integer_at(reply, "divisor");
 }
 

@@ -1,6 +1,6 @@
-#include "control/changes.h"
+#include "ctl/changes.h"
+#include "ctl/file.h"
 #include "ctl/hardware/unit.h"
-#include "ctl/offline/file.h"
 
 static const struct receiver_settings *choose_receiver(const struct configuration *configuration,
                                                        const struct options *options) {

@@ -1,5 +1,5 @@
 /* The register list, for whoever configures the master. */
-#include "ctl/offline/file.h"
+#include "ctl/file.h"
 #include "receiver/receiver.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* What PCS83 prints as its hard copy. */
 #include "config/receiver_keys.h"
 #include "config/scaling_keys.h"
-#include "ctl/offline/file.h"
+#include "ctl/file.h"
 #include "receiver/changes.h"
 #include "receiver/input.h"
 #include "version.h"

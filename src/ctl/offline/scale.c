@@ -1,7 +1,7 @@
 /* What PCS83 calls Calculate Scalings. */
 #include "base/text.h"
 #include "config/scaling_keys.h"
-#include "ctl/offline/file.h"
+#include "ctl/file.h"
 #include "receiver/input.h"
 
 #include <math.h>

@@ -2,7 +2,6 @@
 
 #include "base/bytes.h"
 #include "config/dump.h"
-#include "control/changes.h"
 #include "receiver/changes.h"
 
 #include <math.h>
@@ -119,13 +118,6 @@ json_t *report_dump(const struct snapshot *snapshot) {
     return json_pack("{si ss}", "address", live.address, "configuration", text);
 }
 
-json_t *report_diff(const struct snapshot *snapshot) {
-    const struct receiver_settings *settings = &snapshot->settings;
-    return json_pack("{si so}", "address", settings->address, "differences",
-                     json_changes(&snapshot->receiver.database, "live", &settings->database, "file",
-                                  settings->options.divisor));
-}
-
 json_t *report_registers(const struct snapshot *snapshot) {
     const struct receiver *receiver = &snapshot->receiver;
     json_t *holding = json_array(), *image = json_array();
@@ -133,6 +125,7 @@ json_t *report_registers(const struct snapshot *snapshot) {
         json_array_append_new(holding, json_integer(receiver->database.holding[address]));
     for (unsigned address = 0; address < IMAGE_COUNT; address++)
         json_array_append_new(image, json_integer(be16_get(receiver->image + 2 * address)));
-    return json_pack("{sb si so so}", "serving", receiver->ready && !receiver->database.gate,
-                     "divisor", receiver->options->divisor, "holding", holding, "input", image);
+    return json_pack("{si sb si so so}", "address", snapshot->settings.address, "serving",
+                     receiver->ready && !receiver->database.gate, "divisor",
+                     receiver->options->divisor, "holding", holding, "input", image);
 }

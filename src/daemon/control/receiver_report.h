@@ -15,5 +15,4 @@ void snapshot_take(struct snapshot *snapshot, const struct station *station);
 json_t *report_receiver(const struct snapshot *snapshot);
 json_t *report_inputs(const struct snapshot *snapshot); /* the above, with its inputs */
 json_t *report_dump(const struct snapshot *snapshot);
-json_t *report_diff(const struct snapshot *snapshot);
 json_t *report_registers(const struct snapshot *snapshot);

@@ -24,7 +24,6 @@ static const struct receiver_command {
     {"receiver", .report = report_receiver},
     {"inputs", .report = report_inputs},
     {"dump", .report = report_dump},
-    {"diff", .report = report_diff},
     {"registers", .report = report_registers},
     {"confirm", .order = ORDER_CONFIRM},
     {"reset", .order = ORDER_RESET},

@@ -1,4 +1,4 @@
-#include "control/changes.h"
+#include "ctl/changes.h"
 
 #include "receiver/changes.h"
 

@@ -1,4 +1,4 @@
-/* The receivers of a configuration file, for commands that need no daemon. */
+/* The receivers of a configuration file. Its sources and ports need not exist here. */
 #pragma once
 
 #include "config/configuration.h"

@@ -1,4 +1,4 @@
-#include "ctl/offline/file.h"
+#include "ctl/file.h"
 
 #include <string.h>
 
