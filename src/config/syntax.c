@@ -240,8 +240,8 @@ static int scan_settings(struct scanner *scanner, unsigned depth) {
             return r;
 
         size_t length = key_length(key);
-        while (key_length(seen[earlier].key) != length ||
-               strncasecmp(seen[earlier].key, key, length) != 0)
+        while (earlier < keys && (key_length(seen[earlier].key) != length ||
+                                  strncasecmp(seen[earlier].key, key, length) != 0))
             earlier++;
         if (earlier < keys) {
             diagnostics_error(scanner->diagnostics, line,
