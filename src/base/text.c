@@ -196,20 +196,19 @@ static unsigned edit_distance(const char *a, const char *b) {
 }
 
 const char *text_closest(const char *word, const char *const *candidates, size_t count) {
-    const char *best = NULL;
-    size_t length = strlen(word);
+    size_t best = count, length = strlen(word);
     unsigned best_distance = length < 3 ? 1 : length < 6 ? 2 : 3;
     for (size_t i = 0; i < count; i++) {
         unsigned distance = edit_distance(word, candidates[i]);
         if (distance < best_distance) {
-            best = candidates[i];
+            best = i;
             best_distance = distance;
         }
     }
+    if (best < count)
+        return candidates[best];
     /* "baudrate" for "baud", or "format" for "data_format". */
-    if (best || length < 4)
-        return best;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count && length >= 4; i++)
         if (strlen(candidates[i]) >= 4 &&
             (strcasestr(word, candidates[i]) || strcasestr(candidates[i], word)))
             return candidates[i];
