@@ -5,11 +5,11 @@
  */
 #include "readings/follower.h"
 
-#include "base/file.h"
 #include "base/macros.h"
 
-#include <limits.h>
+#include <libgen.h>
 #include <poll.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/inotify.h>
 
@@ -30,16 +30,17 @@ void follower_init(struct follower *follower, const char *path, int stop_fd) {
 
 void follower_clear(struct follower *follower) {
     close_descriptor(&follower->inotify_fd);
-    free_pointer(&follower->target);
 }
 
-/* Each time anew, since the folder may come, go or be linked elsewhere. */
+/* Anew for each new file, since the folder may come, go or be linked elsewhere. */
 static void watch_folder(struct follower *follower) {
-    char *target = realpath(follower->path, NULL);
-    free(follower->target);
-    follower->target = target ? target : strdup(follower->path);
-    AUTO_FREE char *folder = follower->target ? path_folder(follower->target) : NULL;
-    int watch = folder ? inotify_add_watch(follower->inotify_fd, folder, WATCHED) : -1;
+    char folder[PATH_MAX];
+    if (!realpath(follower->path, follower->target))
+        snprintf(follower->target, sizeof follower->target, "%s", follower->path);
+    memcpy(folder, follower->target, sizeof folder);
+    follower->name =
+        strrchr(follower->target, '/') ? strrchr(follower->target, '/') + 1 : follower->target;
+    int watch = inotify_add_watch(follower->inotify_fd, dirname(folder), WATCHED);
     if (watch != follower->watch)
         inotify_rm_watch(follower->inotify_fd, follower->watch);
     follower->watch = watch;
@@ -54,7 +55,7 @@ static bool take_events(struct follower *follower) {
         for (const char *at = buffer; at < buffer + length; at += sizeof *event + event->len) {
             event = (const struct inotify_event *)at;
             if (event->wd != follower->watch || event->len == 0 ||
-                strcmp(event->name, basename(follower->target)) != 0)
+                strcmp(event->name, follower->name) != 0)
                 continue;
             any = true;
             if (!(event->mask & IN_ATTRIB))
@@ -88,10 +89,13 @@ static bool is_same(struct stat a, struct stat b) {
 }
 
 bool follower_step(struct follower *follower, struct followed *result) {
-    watch_folder(follower);
+    if (follower->watch < 0)
+        watch_folder(follower);
     wait_for_event(follower, follower->finished ? 0 : FOLLOWER_POLL_INTERVAL);
     struct stat status = look(follower);
     bool quiet = follower->finished || (!follower->writing && is_same(status, follower->polled));
+    if (status.st_ino != follower->polled.st_ino)
+        watch_folder(follower);
     follower->polled = status;
     if (!follower->finished && !follower->writing && is_same(status, follower->read))
         return false;

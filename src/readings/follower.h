@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "readings/readings.h"
 
+#include <limits.h>
 #include <sys/stat.h>
 
 #define FOLLOWER_POLL_INTERVAL (500 * USEC_PER_MS)
@@ -13,9 +14,10 @@ struct follower {
     int stop_fd; /* readable once it should stop waiting */
 
     int inotify_fd, watch;
-    char *target;  /* the path with its links resolved, as it is watched */
-    bool writing;  /* it has been changed, and not closed since */
-    bool finished; /* it has been closed or replaced, and not read since */
+    char target[PATH_MAX]; /* the path with its links resolved, as it is watched */
+    const char *name;      /* within `target` */
+    bool writing;          /* it has been changed, and not closed since */
+    bool finished;         /* it has been closed or replaced, and not read since */
     usec_t unsettled_since;
     struct stat polled, read;
 };

@@ -57,15 +57,16 @@ static void *follow(void *userdata) {
     struct mailbox *mailbox = userdata;
     struct follower follower;
     follower_init(&follower, mailbox->path, mailbox->stop_fd);
-    for (struct followed *next; !mailbox->stopped && (next = calloc(1, sizeof *next));) {
+    struct followed *next = NULL;
+    while (!mailbox->stopped && (next || (next = calloc(1, sizeof *next)))) {
         follower.finished |= atomic_exchange(&mailbox->read_again, false);
         if (follower_step(&follower, next)) {
-            next = atomic_exchange(&mailbox->news, next);
+            followed_free(atomic_exchange(&mailbox->news, TAKE(next)));
             eventfd_write(mailbox->news_fd, 1);
         }
-        followed_free(next);
         mailbox->missed_polls = 0;
     }
+    followed_free(next);
     follower_clear(&follower);
     mailbox_leave(mailbox);
     return NULL;
