@@ -31,7 +31,7 @@ threads = dependency('threads')
 jansson = dependency('jansson', version: '>= 2.13')
 libconfig = dependency('libconfig')
 libmodbus = dependency('libmodbus')
-libsystemd = dependency('libsystemd', version: '>= 247')
+libsystemd = dependency('libsystemd', version: '>= 248')
 
 subdir('src')
 subdir('conf')

@@ -63,7 +63,8 @@ Every receiver answers on every port.
 ## TCP ports
 
 The unit id picks the receiver. One that is unknown, or still waiting for its
-transmitters, gets exception 0B.
+transmitters, gets exception 0B. A connection is served at up to 5000 requests a
+second, and after the serial lines.
 
 *allow* [loopback]
 	The clients, as up to 32 numeric addresses or CIDR ranges. It replaces the

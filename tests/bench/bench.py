@@ -133,6 +133,27 @@ def scale():
         verdict("MB resident, after reloads", many.daemon.resident_kb() / 1000, 10)
 
 
+def idle_and_loaded(rig, loads, rounds):
+    samples = {signal.SIGSTOP: [], signal.SIGCONT: []}
+    for _ in range(10):
+        for how, gathered in samples.items():
+            for load in loads:
+                load.process.send_signal(how)
+            gathered += sample(rig, rounds, (rig.b, 31))[0]
+    assert all(load.process.poll() is None for load in loads)
+    return map(summary, samples.values())
+
+
+def floods():
+    with rigs(1) as [rig]:
+        port = rig.reserve_port()
+        daemon = start_daemon(rig, 31, ports=f'{{ name = "T"; listen = {port}; }}')
+        before = daemon.resident_kb()
+        idle, loaded = idle_and_loaded(rig, [start_load(rig, "flood", port, "run/control")], 200)
+        row("idle", idle)
+        row("flooded", loaded, f"{daemon.resident_kb() - before} kB more resident")
+
+
 def busy():
     with rigs(1) as [rig]:
         port = rig.reserve_port()
@@ -144,14 +165,8 @@ def busy():
                  start_load(rig, "poll", port, 8),
                  rig.spawn(*rig.ctl_command("monitor"), stdin=terminal.far_fd,
                            stdout=terminal.far_fd, env={"TERM": "vt100"})]
-        samples = {signal.SIGSTOP: [], signal.SIGCONT: []}
-        for _ in range(10):
-            for how, gathered in samples.items():
-                for load in loads:
-                    load.process.send_signal(how)
-                gathered += sample(rig, 1000, (rig.b, 31))[0]
-        assert all(load.process.poll() is None for load in loads) and "wrote" in rig.daemon.log
-    idle, loaded = map(summary, samples.values())
+        idle, loaded = idle_and_loaded(rig, loads, 1000)
+        assert "wrote" in rig.daemon.log
     row("idle", idle)
     row("writes, TCP and monitor", loaded)
     verdict("p99 against idle", loaded.p99 / idle.p99, 2)
@@ -200,7 +215,8 @@ def scenes():
               *(f"\n      not: {name}" for name in failed))
 
 
-SECTIONS = {section.__name__: section for section in (peers, delay, scale, busy, calls, scenes)}
+SECTIONS = {section.__name__: section
+            for section in (peers, delay, scale, busy, floods, calls, scenes)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SECTIONS):

@@ -2,6 +2,8 @@
 
 import itertools
 import os
+import select
+import socket
 import sys
 import time
 
@@ -43,6 +45,23 @@ def poll(port, count):
         time.sleep(TCP_POLL_INTERVAL)
 
 
+def flood(port, control_path):
+    """On TCP and the control socket alike: one client that never stops, one that never reads."""
+    requests = {}
+    for _ in range(2):
+        client = Tcp(int(port))
+        requests[client.socket] = client.frame(bytes.fromhex("04 000e 003c")) * 100
+        control = socket.socket(socket.AF_UNIX)
+        control.connect(control_path)
+        requests[control] = b'{"command":"status"}\n{"command":"inputs","address":1}\n' * 10
+    while True:
+        readable, writable, _ = select.select(list(requests)[:2], requests, [])
+        for link in readable:
+            link.recv(1 << 20)
+        for link in writable:
+            link.send(requests[link])
+
+
 if __name__ == "__main__":
     print("ready", flush=True)
-    {"update": update, "write": write, "poll": poll}[sys.argv[1]](*sys.argv[2:])
+    {"update": update, "write": write, "poll": poll, "flood": flood}[sys.argv[1]](*sys.argv[2:])

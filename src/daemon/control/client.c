@@ -6,6 +6,10 @@
 #include <string.h>
 #include <sys/socket.h>
 
+/* A loop that never sleeps loses its claim on the scheduler, which the serial lines need. */
+#define TURN_INTERVAL (10 * USEC_PER_MS)
+#define TURNS_PER_INTERVAL 10
+
 static void watch_next_step(struct client *client) {
     /* A socket is always writable, which gives a request that is already here its turn. */
     bool has_work =
@@ -71,6 +75,7 @@ int client_open(struct client *client, sd_event *loop, int fd, int64_t priority)
     }
     sd_event_source_set_io_fd_own(client->watch, true);
     sd_event_source_set_priority(client->watch, priority);
+    sd_event_source_set_ratelimit(client->watch, TURN_INTERVAL, TURNS_PER_INTERVAL);
     client->uid = peer.uid;
     client->active_at = clock_now();
     return 0;

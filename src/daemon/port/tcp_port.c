@@ -14,6 +14,9 @@
 
 #define SOCKET_BUFFER_SIZE 16384
 #define BACKLOG 64
+/* A loop that never sleeps loses its claim on the scheduler, which the serial lines need. */
+#define TURN_INTERVAL (2 * USEC_PER_MS)
+#define TURNS_PER_INTERVAL 10
 
 struct connection {
     struct exchange exchange; /* first, so that its callback can find the connection */
@@ -148,6 +151,7 @@ static int on_incoming(sd_event_source *listener, int listener_fd, UNUSED uint32
                         connection) < 0)
         return 0;
     sd_event_source_set_priority(connection->watch, CLIENT_PRIORITY);
+    sd_event_source_set_ratelimit(connection->watch, TURN_INTERVAL, TURNS_PER_INTERVAL);
     set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
     connection->exchange =
         (struct exchange){.port = port, .send = send_reply, .peer = connection->peer_text};
