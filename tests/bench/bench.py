@@ -39,10 +39,11 @@ def start_daemon(rig, receivers, **settings):
     return rig.daemon
 
 
-def start_peer(rig, name, line, *more):
+def start_peer(rig, name, line):
+    program, *more = name.split()
     if name == "pymodbus":
         return rig.pymodbus("rtu", line.path, {})
-    peer = rig.spawn(PROGRAMS / name, line.path, *more)
+    peer = rig.spawn(PROGRAMS / program, line.path, *more)
     peer.wait_log("ready")
     return peer
 
@@ -77,14 +78,14 @@ def row(name, times, more=""):
 
 
 def verdict(what, value, limit):
-    print(f"  {'met   ' if value <= limit else 'MISSED'} {what}: {value:.3g} (at most {limit})")
+    print(f"  {'met   ' if value <= limit else 'MISSED'} {what}: {value:.4g} (at most {limit})")
 
 
 def peers():
     rounds = 600
     with rigs(1) as [rig]:
         slaves = {"mtl838d": (start_daemon(rig, 31), rig.b, 31)}
-        for name in ("floor", "libmodbus_slave", "pymodbus"):
+        for name in ("floor", "floor epoll", "libmodbus_slave", "pymodbus"):
             line = rig.pty(name + "-line")
             slaves[name] = (start_peer(rig, name, line), line, 1)
         targets = [slave[1:] for slave in slaves.values()]
@@ -94,7 +95,7 @@ def peers():
         for (name, (program, *_)), own, cpu in zip(slaves.items(), times, before):
             cpu_us = (program.cpu_seconds() - cpu) * 1e6 / (rounds * RUN_LENGTH)
             row(name, own, f"CPU {cpu_us:6.1f} us  resident {program.resident_kb() / 1000:.1f} MB")
-        ours, floor, stock, _ = times
+        ours, floor, _, stock, _ = times
         verdict("median against libmodbus", ours.median / stock.median, 1)
         verdict("median against the floor", ours.median / floor.median, 1.15)
         verdict("p99 against libmodbus", ours.p99 / stock.p99, 1.25)
@@ -204,7 +205,7 @@ def copes(slave, name):
         if slave == "mtl838d":
             rig.start(a="echo = true;" if name == "echo, with the setting" else "")
         else:
-            start_peer(rig, slave.split()[0], rig.a, *slave.split()[1:])
+            start_peer(rig, slave, rig.a)
         return SCENES[name][0](rig.a)
 
 
