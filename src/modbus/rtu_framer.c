@@ -150,8 +150,7 @@ static size_t next_pause(const struct rtu_framer *framer) {
     return offset;
 }
 
-/* How far a neighbour's broken frame may reach. Its header is no sure guide: it may be the damage.
- */
+/* How far a neighbour's broken frame may reach. Its header is no sure guide, being perhaps hit. */
 static void cast_shadow(struct rtu_framer *framer, struct verdict verdict) {
     if (!framer->ours[framer->awaited.address])
         framer->shadow = MAX(framer->shadow, MIN(framer->awaited.length, RTU_FRAME_MAX));
