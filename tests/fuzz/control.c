@@ -75,6 +75,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                               .reloader = &reloader,
                               .reporter = disk};
     REQUIRE(client_open(&session.client, plant.bus.loop, fds[0], 0) == 0);
+    sd_event_source_set_ratelimit(session.client.watch, 0, 0); /* it would only slow the search */
     REQUIRE(write(fds[1], data, size) == (ssize_t)size && shutdown(fds[1], SHUT_WR) == 0);
     struct database before = plant.bus.keepers[1]->station.receiver.database;
 
