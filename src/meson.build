@@ -21,7 +21,7 @@ shared = declare_dependency(
   link_with: static_library(
     'shared',
     files(
-      'base/file.c', 'base/network.c', 'base/text.c', 'base/timer.c',
+      'base/descriptor.c', 'base/file.c', 'base/network.c', 'base/text.c', 'base/timer.c',
 
       'sensor/curve.c', 'sensor/its90.c', 'sensor/rtd.c', 'sensor/thermocouple.c',
 

@@ -1,3 +1,4 @@
+#include "base/environment.h"
 #include "base/text.h"
 #include "ctl/catalogue.h"
 #include "ctl/output.h"
@@ -174,9 +175,8 @@ static const struct command *gather(int argc, char **argv, struct given *given) 
 
 int main(int argc, char **argv) {
     setlocale(LC_CTYPE, ""); /* for the widths of labels; numbers keep their decimal point */
-    const char *runtime_dir = getenv("RUNTIME_DIRECTORY");
     struct options options = {
-        .runtime_dir = runtime_dir && runtime_dir[0] ? runtime_dir : MTL838D_RUNTIME_DIR,
+        .runtime_dir = environment_or("RUNTIME_DIRECTORY", MTL838D_RUNTIME_DIR),
         .interval_ms = 1000,
         .tolerance = NAN,
         .example = NAN,

@@ -1,3 +1,4 @@
+#include "base/environment.h"
 #include "daemon/service.h"
 #include "version.h"
 
@@ -20,11 +21,6 @@ static const char usage[] =
     "\n"
     "It stays in the foreground. SIGHUP reloads the configuration and SIGTERM stops it.\n"
     "See mtl838d(8) and mtl838d.conf(5).\n";
-
-static const char *environment_or(const char *name, const char *fallback) {
-    const char *value = getenv(name);
-    return value && value[0] ? value : fallback;
-}
 
 int main(int argc, char **argv) {
     static const struct option options[] = {

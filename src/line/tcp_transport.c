@@ -1,6 +1,7 @@
 /* Connects when there is something to send, and again after any trouble. */
 #include "line/transport.h"
 
+#include "base/descriptor.h"
 #include "base/macros.h"
 #include "modbus/tcp_framer.h"
 
@@ -96,12 +97,8 @@ static int start_connecting(struct tcp_transport *self) {
     if (connect(fd, &self->peer.any, socket_address_length(&self->peer)) < 0 &&
         errno != EINPROGRESS)
         return -errno;
-    int r = sd_event_add_io(self->loop, &self->watch, fd, EPOLLOUT, on_socket, self);
-    if (r < 0)
-        return r;
-    sd_event_source_set_io_fd_own(self->watch, true);
-    take_descriptor(&fd);
-    return 0;
+    return descriptor_watch(self->loop, &fd, EPOLLOUT, SD_EVENT_PRIORITY_NORMAL, on_socket, self,
+                            &self->watch);
 }
 
 static int send_request(struct transport *transport, const struct frame *request,

@@ -9,6 +9,10 @@
 
 /* Past the standard's 253: the longest PDU that a byte count can announce, so it can be refused. */
 #define PDU_MAX 265
+/* A function and two words: every read request, a single write, and the reply to any write. */
+#define SHORT_PDU_LENGTH 5
+
+#define COIL_ON 0xFF00
 
 enum function {
     FUNCTION_READ_COILS = 1,

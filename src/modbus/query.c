@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-#define SHORT_PDU_LENGTH 5
-
 struct frame query_make(uint8_t address, enum function function, unsigned start, unsigned value) {
     struct frame request = {
         .address = address, .length = SHORT_PDU_LENGTH, .pdu = {(uint8_t)function}};

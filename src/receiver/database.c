@@ -85,6 +85,10 @@ struct layout database_layout(const struct database *database) {
     return layout;
 }
 
+unsigned database_line_frequency(const struct database *database) {
+    return database->holding[HOLDING_POWER] ? 60 : 50;
+}
+
 const struct input_type *database_input_type(const struct database *database, unsigned input) {
     /* Inputs past the last transmitter go with it, so that adding one finds fitting defaults. */
     struct layout layout = database_layout(database);

@@ -50,6 +50,7 @@ bool database_equal(const struct database *a, const struct database *b);
 
 const struct format *database_format(const struct database *database);
 struct layout database_layout(const struct database *database);
+unsigned database_line_frequency(const struct database *database);
 const struct input_type *database_input_type(const struct database *database, unsigned input);
 enum safety database_safety(const struct database *database, unsigned input);
 /* What the database's format adds to that input's measurement. */

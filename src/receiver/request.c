@@ -8,8 +8,6 @@
 #include <string.h>
 
 /* A function, an address and a count or value. */
-#define SHORT_PDU_LENGTH 5
-#define COIL_ON 0xFF00
 
 enum subfunction {
     RETURN_QUERY_DATA = 0x00,

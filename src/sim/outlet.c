@@ -39,7 +39,7 @@ static int open_pty(struct device *device, const char *path,
 
 static enum exception serve_read(struct outlet *outlet, const struct frame *request) {
     unsigned start = be16_get(request->pdu + 1), count = be16_get(request->pdu + 3);
-    if (request->length != 5 || count < 1 || count > QUERY_REGISTERS_MAX)
+    if (request->length != SHORT_PDU_LENGTH || count < 1 || count > QUERY_REGISTERS_MAX)
         return EXCEPTION_ILLEGAL_VALUE;
     for (unsigned i = 0; i < count; i++) {
         uint16_t value;
@@ -63,9 +63,10 @@ static enum exception serve(struct outlet *outlet, const struct frame *request) 
     if (!outlet->model->write ||
         (function != FUNCTION_WRITE_REGISTER && function != FUNCTION_WRITE_REGISTERS))
         return EXCEPTION_ILLEGAL_FUNCTION;
-    if (request->length != (function == FUNCTION_WRITE_REGISTER ? 5 : 8))
+    if (request->length !=
+        (function == FUNCTION_WRITE_REGISTER ? SHORT_PDU_LENGTH : SHORT_PDU_LENGTH + 3))
         return EXCEPTION_ILLEGAL_VALUE;
-    outlet->reply.length = 5;
+    outlet->reply.length = SHORT_PDU_LENGTH;
     return outlet->model->write(outlet->plant, outlet->index, be16_get(request->pdu + 1),
                                 be16_get(request->pdu + request->length - 2));
 }

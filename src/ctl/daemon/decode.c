@@ -28,7 +28,7 @@ bool frame_looks_like_reply(const struct frame *frame, const struct frame *previ
                             bool previous_was_request) {
     if (frame->pdu[0] & FUNCTION_EXCEPTION)
         return true;
-    if (query_is_read(frame) && frame->length != 5)
+    if (query_is_read(frame) && frame->length != SHORT_PDU_LENGTH)
         return frame->length > 2 && frame->pdu[1] == frame->length - 2;
     if (!previous_was_request || previous->address != frame->address ||
         previous->pdu[0] != frame->pdu[0])
@@ -57,7 +57,7 @@ void frame_describe(const struct frame *frame, bool reply, char text[DECODED_SIZ
         SAY(": exception %02X (%s)", frame->pdu[1], exception_name(frame->pdu[1]));
     } else if (known && reply && query_is_read(frame)) {
         describe_data(frame, 2, function >= FUNCTION_READ_HOLDING, text);
-    } else if (known && functions[function].first_location && frame->length >= 5) {
+    } else if (known && functions[function].first_location && frame->length >= SHORT_PDU_LENGTH) {
         unsigned location = functions[function].first_location + be16_get(frame->pdu + 1);
         bool single = function == FUNCTION_WRITE_COIL || function == FUNCTION_WRITE_REGISTER;
         SAY(single ? " %05u = %04X" : " %05u, count %u", location, be16_get(frame->pdu + 3));

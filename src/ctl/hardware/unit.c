@@ -144,7 +144,7 @@ void unit_write(struct unit *unit, unsigned start, unsigned count, const uint16_
 
 void unit_write_coil(struct unit *unit, enum coil coil, bool on) {
     int result = transact(unit, query_make((uint8_t)unit->options->address, FUNCTION_WRITE_COIL,
-                                           coil, on ? 0xFF00 : 0));
+                                           coil, on ? COIL_ON : 0));
     if (result != 0)
         give_up(unit, result, "a write to coil", coil + 1);
 }

@@ -49,7 +49,7 @@ static json_t *describe_receiver(const struct receiver_settings *receiver,
                      "data_format", database_format(database)->name, "data_format_description",
                      database_format(database)->description, "units",
                      temperature_unit_name(database->holding[HOLDING_UNIT]), "line_frequency",
-                     database->holding[HOLDING_POWER] ? 60 : 50, "checksum_mode",
+                     database_line_frequency(database), "checksum_mode",
                      checksum_mode_names[database->holding[HOLDING_CFGTEST]], "checksum",
                      database_checksum(database), "write_protect", receiver->options.write_protect,
                      "transmitters", transmitters);

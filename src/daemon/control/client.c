@@ -1,5 +1,6 @@
 #include "daemon/control/client.h"
 
+#include "base/descriptor.h"
 #include "base/macros.h"
 
 #include <errno.h>
@@ -68,13 +69,11 @@ int client_open(struct client *client, sd_event *loop, int fd, int64_t priority)
     int r =
         getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer}) < 0 ? -errno : 0;
     if (r == 0)
-        r = sd_event_add_io(loop, &client->watch, fd, EPOLLIN, on_event, client);
+        r = descriptor_watch(loop, &fd, EPOLLIN, priority, on_event, client, &client->watch);
     if (r < 0) {
         close(fd);
         return r;
     }
-    sd_event_source_set_io_fd_own(client->watch, true);
-    sd_event_source_set_priority(client->watch, priority);
     sd_event_source_set_ratelimit(client->watch, TURN_INTERVAL, TURNS_PER_INTERVAL);
     client->uid = peer.uid;
     client->active_at = clock_now();

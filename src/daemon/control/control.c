@@ -1,5 +1,6 @@
 #include "daemon/control/control.h"
 
+#include "base/descriptor.h"
 #include "base/file.h"
 #include "base/text.h"
 #include "daemon/control/session.h"
@@ -139,13 +140,8 @@ static int start_listening(struct control *control, sd_event *loop) {
         fchmodat(control->folder_fd, CONTROL_SOCKET_NAME, 0660, 0) < 0 ||
         listen(fd, SESSIONS_MAX) < 0)
         return -errno;
-    int r = sd_event_add_io(loop, &control->listener, fd, EPOLLIN, on_incoming, control);
-    if (r < 0)
-        return r;
-    sd_event_source_set_priority(control->listener, CLIENT_PRIORITY);
-    sd_event_source_set_io_fd_own(control->listener, true);
-    take_descriptor(&fd);
-    return 0;
+    return descriptor_watch(loop, &fd, EPOLLIN, CLIENT_PRIORITY, on_incoming, control,
+                            &control->listener);
 }
 
 int control_new(const char *runtime_dir, struct reloader *reloader, struct control **result) {

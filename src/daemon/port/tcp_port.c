@@ -5,6 +5,7 @@
  */
 #include "daemon/port/tcp_port.h"
 
+#include "base/descriptor.h"
 #include "modbus/tcp_framer.h"
 
 #include <errno.h>
@@ -173,13 +174,8 @@ static int start_listening(struct tcp_port *tcp) {
     set_option(fd, SOL_SOCKET, SO_SNDBUF, SOCKET_BUFFER_SIZE);
     if (bind(fd, &address->any, socket_address_length(address)) < 0 || listen(fd, BACKLOG) < 0)
         return -errno;
-    int r = sd_event_add_io(tcp->port.bus->loop, &tcp->listener, fd, EPOLLIN, on_incoming, tcp);
-    if (r < 0)
-        return r;
-    sd_event_source_set_priority(tcp->listener, CLIENT_PRIORITY);
-    sd_event_source_set_io_fd_own(tcp->listener, true);
-    take_descriptor(&fd);
-    return 0;
+    return descriptor_watch(tcp->port.bus->loop, &fd, EPOLLIN, CLIENT_PRIORITY, on_incoming, tcp,
+                            &tcp->listener);
 }
 
 static void tick(struct port *port, usec_t now) {

@@ -42,9 +42,8 @@ static void subscribe(struct station *station, unsigned position, bool may_wait)
     const struct receiver *receiver = &station->receiver;
     const struct binding *binding = &station->settings.bindings[position];
     struct subscription *subscription = &station->subscriptions[position];
-    subscription->expected =
-        (struct mtl838d_transmitter){receiver->layout.transmitters[position].type,
-                                     receiver->database.holding[HOLDING_POWER] ? 60 : 50};
+    subscription->expected = (struct mtl838d_transmitter){
+        receiver->layout.transmitters[position].type, database_line_frequency(&receiver->database)};
     if (subscription->feed)
         return;
     struct source *source = source_set_find(station->sources, binding->source);
