@@ -55,7 +55,8 @@ restart shows no false alarm. The paths below are the Debian package's.
 	is reopened only if its device, line settings, delay or listening address
 	change. A source that changes is restarted, and its last readings serve until
 	they are stale. A receiver that gets a new transmitter, or a new input from a
-	restarted source, is silent until that has reported.
+	restarted source, is silent until that has reported. The reload is over once
+	each new port has opened or failed to, which it is given 2 s for.
 
 *SIGTERM*, *SIGINT*
 	Finish any save, and exit with 0.

@@ -21,7 +21,7 @@ shared = declare_dependency(
   link_with: static_library(
     'shared',
     files(
-      'base/descriptor.c', 'base/file.c', 'base/network.c', 'base/text.c', 'base/timer.c',
+      'base/descriptor.c', 'base/errand.c', 'base/file.c', 'base/network.c', 'base/text.c', 'base/timer.c',
 
       'sensor/curve.c', 'sensor/its90.c', 'sensor/rtd.c', 'sensor/thermocouple.c',
 
@@ -40,8 +40,8 @@ shared = declare_dependency(
 
       'control/protocol.c',
 
-      'line/device.c', 'line/line.c', 'line/master.c', 'line/serial_transport.c',
-      'line/slave_line.c', 'line/tcp_transport.c',
+      'line/device.c', 'line/line.c', 'line/master.c', 'line/porter.c',
+      'line/serial_transport.c', 'line/slave_line.c', 'line/tcp_transport.c',
 
       'cli/arguments.c',
 

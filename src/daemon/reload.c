@@ -24,19 +24,26 @@ static void on_cleared(struct job *job) {
         begin(reloader);
 }
 
-static void apply(struct reloader *reloader) {
-    struct plan *plan = &reloader->plan;
-    plan_log_diagnostics(plan);
-    reloader->failed = plan->diagnostics.errors > 0;
-    if (reloader->failed) {
+static void drop_plan(struct reloader *reloader) {
+    reloader->plant->bus.port_changed = NULL;
+    /* Plugins are promised that destroy() runs on the loop. */
+    source_set_clear(&reloader->plan.sources);
+    reloader->job = (struct job){.run = clear_plan, .done = on_cleared};
+    worker_submit(reloader->plant->context.disk, &reloader->job);
+}
+
+/* Whoever is told that the reload is over may poll at once, so that waits for the new ports. */
+static void conclude(void *userdata) {
+    struct reloader *reloader = userdata;
+    for (size_t i = 0; i < reloader->plant->port_count; i++)
+        if (port_is_opening(reloader->plant->ports[i]))
+            return;
+    if (reloader->failed)
         log_event(EVENT_RELOAD_FAILED, NO_SUBJECT,
                   "reload failed: %s has errors, so nothing has changed",
                   reloader->locations->config_file);
-    } else {
-        plant_apply_field(reloader->plant, plan);
-        plant_apply_ports(reloader->plant, plan);
+    else
         log_event(EVENT_RELOADED, NO_SUBJECT, "reloaded %s", reloader->locations->config_file);
-    }
     plant_announce(reloader->plant);
     sd_notify(false, "READY=1");
 
@@ -45,19 +52,28 @@ static void apply(struct reloader *reloader) {
         next = LIST_NEXT(waiter, link);
         if (waiter->covered) {
             reload_waiter_cancel(waiter);
-            waiter->done(waiter->userdata, &plan->diagnostics);
+            waiter->done(waiter->userdata, &reloader->plan.diagnostics);
         }
     }
+    drop_plan(reloader);
 }
 
 static void on_plan_read(struct job *job) {
     struct reloader *reloader = (struct reloader *)job;
-    if (!reloader->stopped)
-        apply(reloader);
-    /* Plugins are promised that destroy() runs on the loop. */
-    source_set_clear(&reloader->plan.sources);
-    reloader->job = (struct job){.run = clear_plan, .done = on_cleared};
-    worker_submit(reloader->plant->context.disk, &reloader->job);
+    if (reloader->stopped) {
+        drop_plan(reloader);
+        return;
+    }
+    struct plant *plant = reloader->plant;
+    plan_log_diagnostics(&reloader->plan);
+    reloader->failed = reloader->plan.diagnostics.errors > 0;
+    if (!reloader->failed) {
+        plant_apply_field(plant, &reloader->plan);
+        plant_apply_ports(plant, &reloader->plan);
+    }
+    plant->bus.port_changed = conclude;
+    plant->bus.port_changed_userdata = reloader;
+    conclude(reloader);
 }
 
 static void begin(struct reloader *reloader) {
@@ -94,4 +110,6 @@ void reload_waiter_cancel(struct reload_waiter *waiter) {
 
 void reload_stop(struct reloader *reloader) {
     reloader->stopped = true;
+    if (reloader->plant->bus.port_changed)
+        drop_plan(reloader);
 }

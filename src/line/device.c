@@ -130,8 +130,8 @@ int device_open(struct device *device, const char *path, const struct serial_set
     return r;
 }
 
-void device_discard_output(const struct device *device) {
-    ioctl(device->fd, TCFLSH, TCOFLUSH);
+void device_discard_output(int fd) {
+    ioctl(fd, TCFLSH, TCOFLUSH);
 }
 
 void device_close(struct device *device) {
@@ -139,7 +139,7 @@ void device_close(struct device *device) {
     if (device->fd >= 0) {
         /* close() would wait for it. */
         if (ioctl(device->fd, TIOCOUTQ, &unsent) == 0 && unsent > 0)
-            device_discard_output(device);
+            device_discard_output(device->fd);
         ioctl(device->fd, TIOCNXCL);
         if (device->context)
             modbus_close(device->context);

@@ -1,4 +1,4 @@
-/* Opens a serial device, with its settings really in force and no other user. */
+/* Opens a serial device, with its settings really in force and no other user. It may block. */
 #pragma once
 
 #include "modbus/serial.h"
@@ -19,4 +19,4 @@ device_opener device_open;
 void device_close(struct device *device);
 
 /* Drops what has been written but has not left yet. */
-void device_discard_output(const struct device *device);
+void device_discard_output(int fd);

@@ -2,14 +2,12 @@
 
 #include "base/macros.h"
 #include "base/timer.h"
+#include "line/porter.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
-#define REOPEN_INTERVAL (500 * USEC_PER_MS)
-/* For a device that refuses its settings: setting up a USB adapter holds the loop for some ms. */
-#define REFUSED_INTERVAL (10 * USEC_PER_S)
 #define READ_SIZE 512
 
 /*
@@ -24,23 +22,29 @@ struct line {
     sd_event *loop;
     const struct line_hooks *hooks;
     void *userdata;
-    device_opener *opener;
-    char *path;
-    struct serial_settings serial;
-    struct device device;
-    sd_event_source *watch, *reopen;
+    sd_event_source *porter, *overdue;
+    sd_event_source *watch; /* on `fd`, while the line is open */
+    int fd;
     bool flooding;
     char problem[DEVICE_PROBLEM_SIZE];
 };
 
-static void give_up(struct line *line, const char *problem) {
-    line->watch = sd_event_source_disable_unref(line->watch);
-    device_close(&line->device);
-    timer_set(line->reopen, clock_now() + REOPEN_INTERVAL);
+/* Before the loop's first turn and after its last, waiting holds up no master. */
+static bool is_serving(sd_event *loop) {
+    return sd_event_get_state(loop) == SD_EVENT_RUNNING;
+}
+
+static void report_problem(struct line *line, const char *problem) {
     if (strcmp(line->problem, problem) == 0)
         return;
     snprintf(line->problem, sizeof line->problem, "%s", problem);
     line->hooks->changed(line->userdata, problem);
+}
+
+static void give_up(struct line *line, const char *problem) {
+    line->watch = sd_event_source_disable_unref(line->watch);
+    porter_take_back(line->porter);
+    report_problem(line, problem);
 }
 
 static int on_readable(sd_event_source *watch, int fd, uint32_t events, void *userdata) {
@@ -61,30 +65,44 @@ static int on_readable(sd_event_source *watch, int fd, uint32_t events, void *us
     return 0;
 }
 
-static void try_open(struct line *line) {
-    char problem[DEVICE_PROBLEM_SIZE];
-    int r = line->opener(&line->device, line->path, &line->serial, problem);
-    if (r < 0) {
-        /* That a lost device is still missing is no news. */
-        bool news = !line->problem[0] || access(line->path, F_OK) == 0;
-        give_up(line, news ? problem : line->problem);
-        if (r == -EINVAL || r == -ENOTSUP)
-            timer_set(line->reopen, clock_now() + REFUSED_INTERVAL);
-        return;
-    }
-    r = sd_event_add_io(line->loop, &line->watch, line->device.fd, EPOLLIN, on_readable, line);
+static void take_up(struct line *line, int fd) {
+    int r = sd_event_add_io(line->loop, &line->watch, fd, EPOLLIN, on_readable, line);
     if (r < 0) {
         give_up(line, strerror(-r));
         return;
     }
     sd_event_source_set_priority(line->watch, PRIORITY_USUAL);
+    line->fd = fd;
     line->flooding = false;
     line->problem[0] = '\0';
     line->hooks->changed(line->userdata, NULL);
 }
 
-static int on_reopen(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
-    try_open(userdata);
+static bool take_report(struct line *line) {
+    struct porter_report report;
+    if (!errand_receive(sd_event_source_get_io_fd(line->porter), &report, sizeof report))
+        return false;
+    timer_set(line->overdue, USEC_NEVER);
+    if (report.fd < 0)
+        report_problem(line, report.problem);
+    else
+        take_up(line, report.fd);
+    return true;
+}
+
+static int on_report(UNUSED sd_event_source *porter, UNUSED int fd, UNUSED uint32_t events,
+                     void *userdata) {
+    take_report(userdata);
+    return 0;
+}
+
+static void expect_report(struct line *line) {
+    if (!take_report(line))
+        report_problem(line, "its driver does not respond");
+}
+
+static int on_overdue(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
+    expect_report(userdata);
     return 0;
 }
 
@@ -94,39 +112,42 @@ int line_new(sd_event *loop, device_opener *opener, const char *path,
     struct line *line = malloc(sizeof *line);
     if (!line)
         return -ENOMEM;
-    *line = (struct line){.loop = loop,
-                          .hooks = hooks,
-                          .userdata = userdata,
-                          .opener = opener,
-                          .path = strdup(path),
-                          .serial = *serial,
-                          .device = {.fd = -1, .lock_fd = -1}};
-    int r = line->path ? timer_new(loop, on_reopen, line, &line->reopen) : -ENOMEM;
+    *line = (struct line){.loop = loop, .hooks = hooks, .userdata = userdata};
+    bool reloading = is_serving(loop);
+    int r = timer_new(loop, on_overdue, line, &line->overdue);
+    if (r >= 0)
+        r = porter_start(loop, opener, path, serial, reloading, on_report, line, &line->porter);
     if (r < 0) {
         line_free(line);
         return r;
     }
     *result = line;
-    try_open(line);
+    if (reloading) {
+        timer_set(line->overdue, clock_now() + PORTER_PATIENCE);
+    } else {
+        errand_wait(sd_event_source_get_io_fd(line->porter), PORTER_PATIENCE);
+        expect_report(line);
+    }
     return 0;
 }
 
 void line_free(struct line *line) {
     if (!line)
         return;
-    sd_event_source_disable_unref(line->watch);
-    sd_event_source_disable_unref(line->reopen);
-    device_close(&line->device);
-    free(line->path);
+    sd_event_source_disable_unref(line->watch); /* before the porter closes its descriptor */
+    sd_event_source_disable_unref(line->overdue);
+    if (line->porter && !is_serving(line->loop)) /* so that an exit leaves the device as found */
+        errand_finish(line->porter, PORTER_PATIENCE);
+    sd_event_source_disable_unref(line->porter);
     free(line);
 }
 
 int line_send(struct line *line, const uint8_t *bytes, size_t length) {
     if (!line->watch)
         return -ENODEV;
-    if (write(line->device.fd, bytes, length) == (ssize_t)length)
+    if (write(line->fd, bytes, length) == (ssize_t)length)
         return 0;
     /* What is queued would go out long after its time, and pass for fresh. */
-    device_discard_output(&line->device);
+    device_discard_output(line->fd);
     return -EAGAIN;
 }

@@ -17,7 +17,10 @@ struct line_hooks {
     void (*changed)(void *userdata, const char *problem);
 };
 
-/* Tries the device at once, so changed() is called before this returns. */
+/*
+ * The first call of changed() comes within 2 s. On a running loop it comes later than this call;
+ * otherwise this call waits for it, as line_free() then waits for the device to close.
+ */
 int line_new(sd_event *loop, device_opener *opener, const char *path,
              const struct serial_settings *serial, const struct line_hooks *hooks, void *userdata,
              struct line **line);

@@ -36,6 +36,7 @@ struct master {
     unsigned retries, retries_left;
     usec_t allowance; /* for the request that is out */
     bool waiting, fencing;
+    bool held;               /* until the transport knows whether it has a link */
     unsigned refusals_heard; /* since the fence went out */
     int failure;             /* what the timer will mean */
     struct frame request, sent;
@@ -64,8 +65,9 @@ static void send_next(struct master *master) {
     master->sent = master->fencing ? make_fence(&master->request, slave) : master->request;
     int r = master->transport->send(master->transport, &master->sent, &master->allowance);
     master->waiting = r == 0;
+    master->held = r == -EINPROGRESS;
     master->failure = r < 0 ? r : -ETIMEDOUT;
-    timer_set(master->timer, r < 0 ? now : now + master->allowance);
+    timer_set(master->timer, master->held ? USEC_NEVER : r < 0 ? now : now + master->allowance);
 }
 
 static void finish(struct master *master, int result, const struct frame *reply) {
@@ -119,6 +121,10 @@ static void on_changed(void *userdata, const char *problem) {
         timer_set(master->timer, 0);
     }
     master->hooks->changed(master->userdata, problem);
+    if (master->held) {
+        master->held = false;
+        send_next(master);
+    }
 }
 
 int master_new(sd_event *loop, const struct master_settings *settings,

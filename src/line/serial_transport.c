@@ -15,7 +15,8 @@ struct serial_transport {
     sd_event_source *timer;
     struct serial_framer framer;
     struct frame request;
-    bool open, queued;
+    int link; /* 0, or what send() is to fail with */
+    bool queued;
     bool echoes, echo_due;
     usec_t quiet_at;
 };
@@ -74,7 +75,7 @@ static void on_received(void *userdata, const uint8_t *bytes, size_t length, use
 
 static void on_changed(void *userdata, const char *problem) {
     struct serial_transport *self = userdata;
-    self->open = !problem;
+    self->link = problem ? -ENODEV : 0;
     self->echoes = self->serial.echo;
     self->transport.hooks->changed(self->transport.userdata, problem);
 }
@@ -82,8 +83,8 @@ static void on_changed(void *userdata, const char *problem) {
 static int send_request(struct transport *transport, const struct frame *request,
                         usec_t *allowance) {
     struct serial_transport *self = (struct serial_transport *)transport;
-    if (!self->open)
-        return -ENODEV;
+    if (self->link < 0)
+        return self->link;
     self->request = *request;
     self->queued = true;
     arm(self);
@@ -110,6 +111,7 @@ int serial_transport_new(sd_event *loop, const char *device, const struct serial
         return -ENOMEM;
     self->transport = (struct transport){send_request, destroy, false, hooks, userdata};
     self->serial = *serial;
+    self->link = -EINPROGRESS;
     forget_input(self);
     int r = timer_new(loop, on_timer, self, &self->timer);
     if (r >= 0)

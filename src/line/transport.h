@@ -15,7 +15,10 @@ struct transport_hooks {
 };
 
 struct transport {
-    /* Adds the time that the wire itself takes to *allowance. -ENODEV while there is no link. */
+    /*
+     * Adds the time that the wire itself takes to *allowance. -ENODEV while there is no link, and
+     * -EINPROGRESS if it is too early to know, in which case changed() will follow.
+     */
     int (*send)(struct transport *transport, const struct frame *request, usec_t *allowance);
     void (*destroy)(struct transport *transport);
     bool numbers_requests; /* so that it never hands over the reply to an earlier one */

@@ -4,21 +4,19 @@
  */
 #include "readings/watch.h"
 
+#include "base/errand.h"
 #include "base/file.h"
 #include "base/macros.h"
 #include "base/timer.h"
 #include "readings/follower.h"
 
 #include <errno.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/eventfd.h>
 
-/* Polls in a row, 5 s, without a sign of the thread. Old readings must not outlast a stalled disk.
- */
+/* 5 s without a sign of the thread. Old readings must not outlast a stalled disk. */
 #define STALLED_POLLS 10
 
 struct mailbox {
@@ -73,16 +71,11 @@ static void *follow(void *userdata) {
 }
 
 static int start_thread(struct mailbox *mailbox) {
-    sigset_t all, before;
-    pthread_t thread;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before); /* signals are the loop's business */
     mailbox->users++;
-    int error = pthread_create(&thread, NULL, follow, mailbox);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (error)
+    int r = thread_start(follow, mailbox);
+    if (r < 0)
         mailbox->users--;
-    return error ? -error : -pthread_detach(thread);
+    return r;
 }
 
 static void report_problems(const struct readings_watch *watch, const struct followed *followed) {

@@ -28,8 +28,9 @@ static int open_pty(struct device *device, const char *path,
     /* We hold the far end too, so that the line does not hang up between users. */
     *device = (struct device){.fd = -1, .lock_fd = -1};
     remove_old_link(path);
-    if (openpty(&device->fd, &device->lock_fd, NULL, &raw, NULL) == 0 &&
-        fcntl(device->fd, F_SETFL, O_NONBLOCK) == 0 && symlink(ptsname(device->fd), path) == 0)
+    char name[PATH_MAX];
+    if (openpty(&device->fd, &device->lock_fd, name, &raw, NULL) == 0 &&
+        fcntl(device->fd, F_SETFL, O_NONBLOCK) == 0 && symlink(name, path) == 0)
         return 0;
     int error = errno;
     snprintf(problem, DEVICE_PROBLEM_SIZE, "%s", strerror(error));

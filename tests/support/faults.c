@@ -2,12 +2,13 @@
  * Preloaded into the daemon to play a bad disk or a serial driver. The file that $FAULT_FILE names
  * holds "STEP ACTION NUMBER" and may change at any time:
  *
- *   STEP    open, write, sync-file, close, rename, sync-folder, link; or readings, rs485, baud
+ *   STEP    open, write, sync-file, close, rename, sync-folder, link; readings;
+ *           or the driver's: rs485, baud, set-up, release
  *   ACTION  fail (with errno NUMBER), short, delay (NUMBER ms), hold (until the file changes);
  *           for sync-folder, die (fail, and all steps after it);
- *           for the driver's steps, accept, or offer (NUMBER baud)
+ *           for rs485, accept; for baud, offer (NUMBER)
  *
- * Each step of saving is also appended to $FAULT_FILE.log.
+ * Each step of saving, and a driver's step that is held, is also appended to $FAULT_FILE.log.
  */
 #undef _FORTIFY_SOURCE
 #include <asm/termbits.h>
@@ -118,6 +119,11 @@ int ioctl(int fd, unsigned long request, ...) {
     va_end(arguments);
 
     long number;
+    const char *step = request == TCSETS2 ? "set-up" : request == TIOCNXCL ? "release" : NULL;
+    if (step && planned(step, "hold", &number)) {
+        record(step);
+        hold(step);
+    }
     if (request == TIOCSRS485 && planned("rs485", "accept", &number)) {
         const struct serial_rs485 *mode = argument;
         char text[64];

@@ -98,6 +98,10 @@ bool port_fits(const struct port *port, const struct port_settings *settings) {
            own->response_delay_us == settings->response_delay_us;
 }
 
+bool port_is_opening(const struct port *port) {
+    return !port->open && !port->problem[0];
+}
+
 void port_set_state(struct port *port, const char *problem) {
     struct port_description text = port_describe(&port->settings);
     if (!problem)
@@ -108,6 +112,8 @@ void port_set_state(struct port *port, const char *problem) {
                  port->open ? "lost" : "cannot open", text.location, problem);
     port->open = !problem;
     snprintf(port->problem, sizeof port->problem, "%s", problem ? problem : "");
+    if (port->bus->port_changed)
+        port->bus->port_changed(port->bus->port_changed_userdata);
 }
 
 void port_tick(struct port *port, usec_t now) {

@@ -24,6 +24,9 @@ struct bus {
     void (*trace)(void *userdata, const struct port *port, enum traffic kind, const uint8_t *bytes,
                   size_t length);
     void *trace_userdata;
+    /* NULL while nobody waits for a port to open. */
+    void (*port_changed)(void *userdata);
+    void *port_changed_userdata;
 };
 
 struct port_counters {
@@ -84,6 +87,8 @@ struct exchange {
 void port_free(struct port *port);
 /* True if the port can take these settings without being reopened. */
 bool port_fits(const struct port *port, const struct port_settings *settings);
+/* True while it is new, and has neither opened nor failed to. */
+bool port_is_opening(const struct port *port);
 /* Also to be called after the bus's receivers have changed. */
 void port_configure(struct port *port, const struct port_settings *settings);
 void port_tick(struct port *port, usec_t now);
