@@ -156,8 +156,10 @@ been recalibrated within 8 s.
 ## The modbus plugin
 
 *device*, *connect*
-	One of: a serial device; or "HOST:PORT" for Modbus TCP, where HOST is a
-	numeric address or localhost.
+	One of: a serial device; or "HOST:PORT" for Modbus TCP, where HOST is an
+	address or a name of up to 253 characters. A name is looked up every 5 s,
+	and its first 8 addresses are tried in turn. While lookups fail, the last
+	addresses stay in use. *--check* looks nothing up.
 
 *modules*
 	Up to 256 groups; see MODULES AND PROFILES.

@@ -41,7 +41,7 @@ shared = declare_dependency(
       'control/protocol.c',
 
       'line/device.c', 'line/line.c', 'line/master.c', 'line/porter.c',
-      'line/serial_transport.c', 'line/slave_line.c', 'line/tcp_transport.c',
+      'line/resolver.c', 'line/serial_transport.c', 'line/slave_line.c', 'line/tcp_transport.c',
 
       'cli/arguments.c',
 

@@ -37,10 +37,11 @@ test(
 )
 
 # Preloaded by the system tests, ahead of the sanitizers' runtime.
-shared_module(
-  'faults', 'support/faults.c',
-  name_prefix: '',
-  dependencies: dependency('dl'),
-  gnu_symbol_visibility: 'default',
-  override_options: ['b_sanitize=none'],
-)
+foreach name : ['faults', 'names']
+  shared_module(
+    name, 'support' / name + '.c',
+    name_prefix: '',
+    gnu_symbol_visibility: 'default',
+    override_options: ['b_sanitize=none'],
+  )
+endforeach

@@ -49,6 +49,29 @@ int socket_address_parse(const char *text, union socket_address *address) {
     return 0;
 }
 
+/* Not a mistyped address, which a lookup would read its own way: 192.0.2.010 as 192.0.2.8. */
+static bool is_host_name(const char *text) {
+    static const char allowed[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.";
+    return text[strspn(text, allowed)] == '\0' && text[strspn(text, "0123456789.")] != '\0' &&
+           !inet_aton(text, NULL);
+}
+
+int endpoint_parse(const char *text, struct endpoint *endpoint) {
+    struct endpoint parsed = {0};
+    if (socket_address_parse(text, &parsed.address) < 0) {
+        size_t length = strcspn(text, ":");
+        const char *port = text + length + 1;
+        if (length > HOST_NAME_LENGTH_MAX || !text[length] || strchr(port, ':'))
+            return -EINVAL;
+        memcpy(parsed.name, text, length);
+        if (!is_host_name(parsed.name) || socket_address_parse(port, &parsed.address) < 0)
+            return -EINVAL;
+    }
+    *endpoint = parsed;
+    return 0;
+}
+
 static struct in6_addr mapped(const union socket_address *address) {
     if (address->any.sa_family == AF_INET6)
         return address->v6.sin6_addr;

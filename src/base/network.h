@@ -1,4 +1,4 @@
-/* Numeric IP addresses. Names are not resolved, since that blocks and plants seldom have DNS. */
+/* IP addresses and host names, as text and back. Nothing here looks a name up. */
 #pragma once
 
 #include <netinet/in.h>
@@ -20,6 +20,17 @@ bool socket_address_equal(const union socket_address *a, const union socket_addr
 /* True if one process cannot listen on both. */
 bool socket_address_clashes(const union socket_address *a, const union socket_address *b);
 bool socket_address_is_loopback(const union socket_address *address);
+
+#define HOST_NAME_LENGTH_MAX 253
+
+/* Where to connect. */
+struct endpoint {
+    char name[HOST_NAME_LENGTH_MAX + 1]; /* empty for a numeric address */
+    union socket_address address;        /* with a name, only its port counts */
+};
+
+/* What socket_address_parse() takes, or "gateway.example:502". */
+int endpoint_parse(const char *text, struct endpoint *endpoint);
 
 /* IPv4 ranges are kept in their IPv6-mapped form. */
 struct network {

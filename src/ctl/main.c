@@ -62,8 +62,9 @@ static void take_checked_option(struct options *options, int letter, const char 
         options->interval_ms = (unsigned)lround(1000 * argument_number("--interval", text));
         break;
     case 'C':
-        if (socket_address_parse(text, &options->master.peer) < 0)
-            usage_error("--connect takes a numeric address and a port, such as 192.0.2.7:502");
+        if (endpoint_parse(text, &options->master.peer) < 0)
+            usage_error(
+                "--connect takes an address or a host name, and a port, such as 192.0.2.7:502");
         options->connect = text;
         break;
     default:

@@ -12,7 +12,7 @@ struct master;
 struct master_settings {
     const char *device; /* NULL for TCP */
     struct serial_settings serial;
-    union socket_address peer;
+    struct endpoint peer;
     unsigned timeout_ms; /* beyond the time on the wire */
     unsigned retries;    /* a slave that did not answer the last time gets none */
 };

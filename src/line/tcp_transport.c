@@ -1,12 +1,17 @@
-/* Connects when there is something to send, and again after any trouble. */
+/*
+ * Connects when there is something to send, and again after any trouble. The addresses of a name
+ * are tried in turn, and outlast a failed lookup: readings should not depend on the name server.
+ */
 #include "line/transport.h"
 
 #include "base/descriptor.h"
 #include "base/macros.h"
+#include "line/resolver.h"
 #include "modbus/tcp_framer.h"
 
 #include <errno.h>
 #include <netinet/tcp.h>
+#include <stdio.h>
 #include <string.h>
 
 /* A peer that was switched off says nothing, and only a new connection finds it again. */
@@ -15,21 +20,26 @@
 struct tcp_transport {
     struct transport transport;
     sd_event *loop;
-    union socket_address peer;
+    sd_event_source *resolver; /* NULL for a numeric address */
+    struct lookup peer;
+    unsigned turn;          /* the address in use */
     sd_event_source *watch; /* owns the socket */
     bool connected;
-    int reported; /* the errno last given to changed(); 0 for none, -1 at first */
+    bool has_reported;
+    char problem[LOOKUP_PROBLEM_SIZE]; /* as last reported */
     usec_t unanswered_since;
     uint16_t transaction;
     size_t in_length, out_length;
     uint8_t in[TCP_FRAME_MAX], out[TCP_FRAME_MAX];
 };
 
-static void report(struct tcp_transport *self, int error) {
-    if (error == self->reported)
+/* An empty problem is none. */
+static void report(struct tcp_transport *self, const char *problem) {
+    if (self->has_reported && strcmp(problem, self->problem) == 0)
         return;
-    self->reported = error;
-    self->transport.hooks->changed(self->transport.userdata, error ? strerror(error) : NULL);
+    self->has_reported = true;
+    snprintf(self->problem, sizeof self->problem, "%s", problem);
+    self->transport.hooks->changed(self->transport.userdata, problem[0] ? problem : NULL);
 }
 
 static void disconnect(struct tcp_transport *self) {
@@ -46,12 +56,21 @@ static void send_waiting(struct tcp_transport *self) {
         disconnect(self);
 }
 
+/* False once all have had their turn. */
+static bool move_to_next_address(struct tcp_transport *self) {
+    disconnect(self);
+    self->turn = (self->turn + 1) % self->peer.count;
+    return self->turn > 0;
+}
+
+static int start_connecting(struct tcp_transport *self);
+
 static void finish_connecting(struct tcp_transport *self, int fd) {
     int error = 0;
     getsockopt(fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
     if (error) {
-        disconnect(self);
-        report(self, error);
+        if (!move_to_next_address(self) || start_connecting(self) < 0)
+            report(self, strerror(error));
         return;
     }
     self->connected = true;
@@ -73,7 +92,7 @@ static void receive(struct tcp_transport *self, int fd) {
     }
     self->in_length = 0;
     self->unanswered_since = 0;
-    report(self, 0);
+    report(self, "");
     if (transaction == self->transaction)
         self->transport.hooks->heard(self->transport.userdata, &reply);
 }
@@ -88,31 +107,59 @@ static int on_socket(UNUSED sd_event_source *watch, int fd, UNUSED uint32_t even
     return 0;
 }
 
-static int start_connecting(struct tcp_transport *self) {
+static int connect_to(struct tcp_transport *self, const union socket_address *address) {
     AUTO_CLOSE int fd =
-        socket(self->peer.any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+        socket(address->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     if (fd < 0)
         return -errno;
     setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-    if (connect(fd, &self->peer.any, socket_address_length(&self->peer)) < 0 &&
-        errno != EINPROGRESS)
+    if (connect(fd, &address->any, socket_address_length(address)) < 0 && errno != EINPROGRESS)
         return -errno;
     return descriptor_watch(self->loop, &fd, EPOLLOUT, SD_EVENT_PRIORITY_NORMAL, on_socket, self,
                             &self->watch);
 }
 
+static int start_connecting(struct tcp_transport *self) {
+    int r;
+    do
+        r = connect_to(self, &self->peer.addresses[self->turn]);
+    while (r < 0 && move_to_next_address(self));
+    return r;
+}
+
+static int on_lookup(UNUSED sd_event_source *resolver, int fd, UNUSED uint32_t events,
+                     void *userdata) {
+    struct tcp_transport *self = userdata;
+    struct lookup fresh;
+    if (!errand_receive(fd, &fresh, sizeof fresh) || (fresh.count == 0 && self->peer.count > 0))
+        return 0;
+    unsigned turn = 0;
+    while (turn < fresh.count &&
+           !socket_address_equal(&fresh.addresses[turn], &self->peer.addresses[self->turn]))
+        turn++;
+    self->peer = fresh;
+    self->turn = turn < fresh.count ? turn : 0;
+    if (turn == fresh.count)
+        disconnect(self);
+    if (fresh.count == 0 || !self->has_reported)
+        report(self, fresh.problem);
+    return 0;
+}
+
 static int send_request(struct transport *transport, const struct frame *request,
                         UNUSED usec_t *allowance) {
     struct tcp_transport *self = (struct tcp_transport *)transport;
+    if (self->peer.count == 0)
+        return self->has_reported ? -ENODEV : -EINPROGRESS;
     usec_t now = clock_now();
     if (self->unanswered_since && now - self->unanswered_since > SILENCE_MAX)
-        disconnect(self);
+        move_to_next_address(self);
     self->out_length = tcp_frame_encode(request, ++self->transaction, self->out);
     if (self->connected)
         send_waiting(self);
     int r = self->watch ? 0 : start_connecting(self);
     if (r < 0) {
-        report(self, -r);
+        report(self, strerror(-r));
         return -ENODEV;
     }
     if (!self->unanswered_since)
@@ -121,20 +168,29 @@ static int send_request(struct transport *transport, const struct frame *request
 }
 
 static void destroy(struct transport *transport) {
-    disconnect((struct tcp_transport *)transport);
-    free(transport);
+    struct tcp_transport *self = (struct tcp_transport *)transport;
+    disconnect(self);
+    sd_event_source_disable_unref(self->resolver);
+    free(self);
 }
 
-int tcp_transport_new(sd_event *loop, const union socket_address *peer,
+int tcp_transport_new(sd_event *loop, const struct endpoint *peer,
                       const struct transport_hooks *hooks, void *userdata,
                       struct transport **transport) {
     struct tcp_transport *self = malloc(sizeof *self);
     if (!self)
         return -ENOMEM;
     *self = (struct tcp_transport){.transport = {send_request, destroy, true, hooks, userdata},
-                                   .loop = loop,
-                                   .peer = *peer,
-                                   .reported = -1};
+                                   .loop = loop};
+    int r = 0;
+    if (peer->name[0])
+        r = resolver_start(loop, peer, on_lookup, self, &self->resolver);
+    else
+        self->peer = (struct lookup){.count = 1, .addresses = {peer->address}};
+    if (r < 0) {
+        free(self);
+        return r;
+    }
     *transport = &self->transport;
     return 0;
 }

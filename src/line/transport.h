@@ -29,6 +29,6 @@ struct transport {
 int serial_transport_new(sd_event *loop, const char *device, const struct serial_settings *serial,
                          const struct transport_hooks *hooks, void *userdata,
                          struct transport **transport);
-int tcp_transport_new(sd_event *loop, const union socket_address *peer,
+int tcp_transport_new(sd_event *loop, const struct endpoint *peer,
                       const struct transport_hooks *hooks, void *userdata,
                       struct transport **transport);

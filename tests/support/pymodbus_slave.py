@@ -1,6 +1,6 @@
 """A pymodbus server, so that one end of a test is not ours.
 
-Usage: pymodbus_slave.py rtu|ascii|tcp DEVICE_OR_PORT [JSON]
+Usage: pymodbus_slave.py rtu|ascii|tcp DEVICE|[ADDRESS:]PORT [JSON]
 JSON maps "hr", "ir" and "di" to {wire address: [values]}; all else reads 0. It is slave 1.
 """
 
@@ -20,7 +20,8 @@ async def serve(mode, where, tables):
             blocks[name].setValues(int(start), values)
     context = ModbusServerContext({1: ModbusSlaveContext(**blocks, zero_mode=True)}, single=False)
     if mode == "tcp":
-        server = ModbusTcpServer(context, address=("127.0.0.1", int(where)),
+        host, _, port = where.rpartition(":")
+        server = ModbusTcpServer(context, address=(host or "127.0.0.1", int(port)),
                                  allow_reuse_address=True)
         serving = asyncio.create_task(server.serve_forever())
         await server.serving

@@ -95,11 +95,11 @@ class Rig:
         self.links.append(Tcp(port, **options))
         return self.links[-1]
 
-    def reserve_port(self):
+    def reserve_port(self, address="127.0.0.1", port=0):
         """Bound but not listening, so nobody else gets it while the daemon is down."""
         holder = socket.socket()
         holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        holder.bind(("127.0.0.1", 0))
+        holder.bind((address, port))
         self.links.append(holder)
         return holder.getsockname()[1]
 

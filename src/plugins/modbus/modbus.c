@@ -27,9 +27,9 @@ static void read_line(struct section *section, struct modbus_source *source) {
         section_error(section, "connect", "a source has 'device' or 'connect', not both");
     } else if (section_text(section, "connect", PATH_MAX, &text)) {
         scanner->location = strdup(text);
-        if (socket_address_parse(text, &source->settings.peer) < 0)
+        if (endpoint_parse(text, &source->settings.peer) < 0)
             section_refuse(section, "connect",
-                           "a numeric address and a port, such as \"192.0.2.7:502\"");
+                           "an address or a host name, and a port, such as \"192.0.2.7:502\"");
     }
 }
 

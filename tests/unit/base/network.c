@@ -34,6 +34,32 @@ TEST(malformed_addresses_are_refused) {
     assert_true(network_parse("192.0.2.0/33", &network) < 0);
 }
 
+TEST(an_endpoint_is_an_address_or_a_name_but_no_mistyped_address) {
+    struct endpoint endpoint;
+    assert_int_equal(endpoint_parse("3rd-Gateway.example:502", &endpoint), 0);
+    assert_string_equal(endpoint.name, "3rd-Gateway.example");
+    assert_int_equal(ntohs(endpoint.address.v4.sin_port), 502);
+    assert_int_equal(endpoint_parse("[::1]:502", &endpoint), 0);
+    assert_string_equal(endpoint.name, "");
+
+    static const char *const texts[] = {"plc",
+                                        "plc:",
+                                        "plc:0",
+                                        ":502",
+                                        "a b:502",
+                                        "plc:localhost:502",
+                                        "192.0.2:502",
+                                        "192.0.2.010:502",
+                                        "192.0.2.300:502",
+                                        "0x7f.1:502",
+                                        "tcp://plc:502"};
+    for (size_t i = 0; i < ARRAY_LENGTH(texts); i++)
+        assert_true(endpoint_parse(texts[i], &endpoint) < 0);
+    char too_long[300];
+    snprintf(too_long, sizeof too_long, "h%0253d:502", 0);
+    assert_true(endpoint_parse(too_long, &endpoint) < 0);
+}
+
 TEST(ranges_hold_what_their_prefix_covers) {
     assert_true(contains("192.0.2.0/25", "192.0.2.127:1"));
     assert_false(contains("192.0.2.0/25", "192.0.2.128:1"));
@@ -46,6 +72,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_bare_port_is_loopback),
         cmocka_unit_test(malformed_addresses_are_refused),
+        cmocka_unit_test(an_endpoint_is_an_address_or_a_name_but_no_mistyped_address),
         cmocka_unit_test(ranges_hold_what_their_prefix_covers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
