@@ -91,7 +91,9 @@ Sources with a serial line take these keys too.
 	Or "ascii".
 
 *echo* [false]
-	The line returns what we send, as some two-wire adapters do.
+	The line returns what we send, as some two-wire adapters do. If it does not,
+	this makes a port take a single write that is repeated within 200 ms for an
+	echo, and not answer it. A port logs a setting that its line contradicts.
 
 *rs485* [false]
 	Have the kernel drive the transceiver's direction with RTS.

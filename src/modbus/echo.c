@@ -12,6 +12,8 @@
 #define ECHO_LATEST (200 * USEC_PER_MS)
 #define PROBE_AFTER_REPEATS 2
 #define PROBE_EVERY_REPEATS 64
+/* More than one, since noise can spoil an echo. */
+#define UNHEARD_FOR_CERTAINTY 5
 
 void echo_guard_sent(struct echo_guard *guard, const struct frame *request,
                      const struct frame *reply, usec_t wire_time, usec_t now) {
@@ -48,6 +50,7 @@ bool echo_guard_heard(struct echo_guard *guard, const struct serial_settings *se
         if (!guard->ambiguous || (in_time && is_expected(guard, serial))) {
             guard->evidence = ECHO_PRESENT;
             guard->quick_repeats = 0;
+            guard->unheard = 0;
             return true;
         }
         if (in_time) {
@@ -57,7 +60,12 @@ bool echo_guard_heard(struct echo_guard *guard, const struct serial_settings *se
     }
     guard->evidence = ECHO_ABSENT;
     guard->quick_repeats = 0;
+    guard->unheard++;
     return false;
+}
+
+bool echo_guard_contradicts(const struct echo_guard *guard, const struct serial_settings *serial) {
+    return serial->echo ? guard->unheard >= UNHEARD_FOR_CERTAINTY : guard->evidence == ECHO_PRESENT;
 }
 
 bool echo_guard_wants_probe(const struct echo_guard *guard) {

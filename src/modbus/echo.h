@@ -13,6 +13,7 @@ struct echo_guard {
     bool listening;         /* no frame has been heard since `sent` */
     bool ambiguous;         /* `sent` is its own request, as the replies to 05, 06 and 08 are */
     unsigned quick_repeats; /* in a row, each of which may have been an echo */
+    unsigned unheard;       /* replies in a row that did not come back */
     usec_t sent_at, wire_time;
     struct frame sent;
 };
@@ -26,6 +27,9 @@ enum echo_odds echo_guard_odds(const struct echo_guard *guard, const struct seri
 /* To be told of every frame. True if this one is our echo. */
 bool echo_guard_heard(struct echo_guard *guard, const struct serial_settings *serial,
                       const struct frame *frame, usec_t now);
+
+/* True if the line is known to do the opposite of what `echo` says. */
+bool echo_guard_contradicts(const struct echo_guard *guard, const struct serial_settings *serial);
 
 /* True if the next reply should test the line: its first byte alone, to see if that comes back. */
 bool echo_guard_wants_probe(const struct echo_guard *guard);

@@ -18,18 +18,18 @@ static bool only_reads(const struct frame *request) {
            request->pdu[0] == FUNCTION_DIAGNOSTICS;
 }
 
-static void note_echo(const struct slave *slave) {
-    if (!slave->serial.echo && slave->hooks->unexpected_echo)
-        slave->hooks->unexpected_echo(slave->userdata);
+static void check_echo_setting(const struct slave *slave) {
+    if (slave->hooks->wrong_echo_setting && echo_guard_contradicts(&slave->echo, &slave->serial))
+        slave->hooks->wrong_echo_setting(slave->userdata);
 }
 
 static void on_frame(void *userdata, const struct frame *frame, struct frame_context context) {
     struct slave *slave = userdata;
     slave->state = SLAVE_IDLE;
-    if (echo_guard_heard(&slave->echo, &slave->serial, frame, slave->heard_at)) {
-        note_echo(slave);
+    bool is_echo = echo_guard_heard(&slave->echo, &slave->serial, frame, slave->heard_at);
+    check_echo_setting(slave);
+    if (is_echo)
         return;
-    }
     if (slave->hooks->heard)
         slave->hooks->heard(slave->userdata, frame);
 
@@ -88,7 +88,7 @@ void slave_receive(struct slave *slave, const uint8_t *bytes, size_t length, use
     if (slave->state == SLAVE_PROBING && length == 1 && bytes[0] == slave->framer.wire[0]) {
         slave->state = SLAVE_IDLE;
         echo_guard_probed(&slave->echo, true);
-        note_echo(slave);
+        check_echo_setting(slave);
         return;
     }
     if (slave->state != SLAVE_IDLE && !is_glitch(slave, bytes, length))

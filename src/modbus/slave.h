@@ -11,8 +11,8 @@ struct slave_hooks {
     void (*garbage)(void *userdata, const uint8_t *bytes, size_t length, bool again);
     /* A request for us, once its delay has passed on a quiet line. */
     void (*request)(void *userdata, const struct frame *request, uint64_t ticket);
-    /* The line echoes, and the settings do not say so. */
-    void (*unexpected_echo)(void *userdata);
+    /* The line echoes and the settings do not say so, or the other way round. */
+    void (*wrong_echo_setting)(void *userdata);
 };
 
 struct slave_output {

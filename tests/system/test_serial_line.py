@@ -32,6 +32,13 @@ def test_an_echo_without_the_setting_is_named_in_the_log(rig, request_frame):
     rig.daemon.wait_log("port A: .*set echo = true")
 
 
+def test_the_setting_without_an_echo_is_named_in_the_log_once(rig):
+    rig.start(a="echo = true;")
+    for _ in range(20):
+        assert rig.a.values() == [1]
+    assert rig.reload() and rig.daemon.log.count("take out echo = true") == 1
+
+
 def test_identical_writes_at_full_speed_are_all_answered(rig):
     master = rig.start()
     for _ in range(150):

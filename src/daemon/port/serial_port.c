@@ -34,11 +34,14 @@ static void on_request(void *userdata, const struct frame *request, uint64_t tic
     port_serve(&serial->exchange, request);
 }
 
-static void on_unexpected_echo(void *userdata) {
+static void on_wrong_echo_setting(void *userdata) {
     struct serial_port *serial = userdata;
     if (!serial->echo_reported)
-        port_log(&serial->port, TOPIC_STATE, EVENT_PORT_ECHO,
-                 "the line returns our own replies; set echo = true for this port");
+        port_log(&serial->port, TOPIC_STATE, EVENT_PORT_ECHO, "%s",
+                 serial->port.settings.serial.echo
+                     ? "the line does not return our replies; take out echo = true, or a "
+                       "repeated write may go unanswered"
+                     : "the line returns our own replies; set echo = true for this port");
     serial->echo_reported = true;
 }
 
@@ -58,7 +61,8 @@ static void destroy(struct port *port) {
 int serial_port_new(const struct bus *bus, const struct port_settings *settings,
                     struct port **port) {
     static const struct port_driver driver = {.destroy = destroy};
-    static const struct slave_hooks hooks = {on_heard, on_garbage, on_request, on_unexpected_echo};
+    static const struct slave_hooks hooks = {on_heard, on_garbage, on_request,
+                                             on_wrong_echo_setting};
     struct serial_port *serial = calloc(1, sizeof *serial);
     if (!serial)
         return -ENOMEM;

@@ -94,7 +94,7 @@ static void on_request(UNUSED void *userdata, const struct frame *request, uint6
         slave_reply(&world.slave, ticket, request->pdu[0] == 6 ? request : &reply, world.now));
 }
 
-static void on_unexpected_echo(UNUSED void *userdata) {
+static void on_wrong_echo_setting(UNUSED void *userdata) {
     world.tally.echo_warnings++;
 }
 
@@ -105,7 +105,8 @@ static bool on_send(UNUSED void *userdata, const uint8_t *bytes, size_t length) 
 
 static void begin(uint64_t seed, bool echo) {
     static const bool ours[256] = {[US] = true};
-    static const struct slave_hooks hooks = {on_heard, on_garbage, on_request, on_unexpected_echo};
+    static const struct slave_hooks hooks = {on_heard, on_garbage, on_request,
+                                             on_wrong_echo_setting};
     static const unsigned bauds[] = {9600, 19200, 115200};
     world = (struct world){.seed = seed, .now = USEC_PER_S};
     struct serial_settings serial = SERIAL_DEFAULTS;
