@@ -164,7 +164,8 @@ been recalibrated within 8 s.
 	addresses stay in use. *--check* looks nothing up.
 
 *modules*
-	Up to 256 groups; see MODULES AND PROFILES.
+	Up to 256 groups; see MODULES AND PROFILES. It is a warning if their reads
+	take longer on the wire than *stale_after_ms*.
 
 # RECEIVERS
 
@@ -311,10 +312,11 @@ which replaces the profile's. A reload notices a changed profile.
 
 A module that does not answer opens its own channels, and a transmitter fails
 when none of its modules can be read. Of the modules known to be silent, one is
-tried in each round, so together they cost it one timeout. Finding that out costs
-a timeout for each, once: *stale_after_ms* should allow for all of them dying
-together, which the defaults do for about 15. An exception spoils only what needs that
-read. A module that answers "busy" keeps its values for *stale_after_ms*.
+tried in each round, so together they cost it one timeout. Finding that out
+costs a timeout for each, once: *stale_after_ms* should allow for all of them
+dying together, which the defaults do for about 15. An exception spoils only
+what needs that read. A module that answers "busy" keeps its values for
+*stale_after_ms*.
 
 *channels*
 	A list of values, each with a *channel* from 1 to 16 or a range such as "1-4".

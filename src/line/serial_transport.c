@@ -88,10 +88,7 @@ static int send_request(struct transport *transport, const struct frame *request
     self->request = *request;
     self->queued = true;
     arm(self);
-
-    size_t bytes = 3 + request->length + 3 + query_reply_length(request);
-    *allowance += serial_wire_time(&self->serial, self->serial.ascii ? 2 * bytes + 2 : bytes) +
-                  2 * serial_pause(&self->serial);
+    *allowance += query_wire_time(request, &self->serial);
     return 0;
 }
 

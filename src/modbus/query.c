@@ -35,6 +35,12 @@ size_t query_reply_length(const struct frame *request) {
     return 2 + (carries_bits(request) ? (count + 7) / 8 : 2 * count);
 }
 
+usec_t query_wire_time(const struct frame *request, const struct serial_settings *serial) {
+    size_t bytes = 3 + request->length + 3 + query_reply_length(request);
+    return serial_wire_time(serial, serial->ascii ? 2 * bytes + 2 : bytes) +
+           2 * serial_pause(serial);
+}
+
 bool query_matches(const struct frame *request, const struct frame *reply) {
     if (reply->address != request->address)
         return false;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "modbus/protocol.h"
+#include "modbus/serial.h"
 
 #include <stdbool.h>
 
@@ -15,6 +16,9 @@ bool query_is_read(const struct frame *request);
 
 /* The PDU length of the normal reply. */
 size_t query_reply_length(const struct frame *request);
+
+/* What the request and its normal reply take on a serial line, each with its pause. */
+usec_t query_wire_time(const struct frame *request, const struct serial_settings *serial);
 
 /* True if `reply` is from that slave, and is an exception or has just the shape asked for. */
 bool query_matches(const struct frame *request, const struct frame *reply);

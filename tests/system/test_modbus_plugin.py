@@ -228,6 +228,15 @@ def test_dead_modules_open_their_own_channels_and_cost_one_timeout_together(rig)
     wait_until(lambda: field.master.status() == 0x8101)
 
 
+@pytest.mark.parametrize("stale_after_ms, warned", [(2100, True), (2300, False)])
+def test_a_round_that_the_line_cannot_carry_in_time_is_a_warning(rig, stale_after_ms, warned):
+    # Three times 8 + 7 characters and two pauses of 3.5, at 30 characters a second: 2.2 s.
+    rig.configure(sources=source(",".join(ONE_VALUE.format(n) for n in (1, 2, 3)),
+                                 keys=f"baud = 300; stale_after_ms = {stale_after_ms};"))
+    result = rig.check()
+    assert result.returncode == 0 and ("will go stale between scans" in result.stderr) == warned
+
+
 def test_a_module_and_its_input_are_added_with_no_false_alarm(rig):
     sim = rig.simulate("krohne-mfc010", "--pty", "field")
     module = '''{{ address = 1; profile = "krohne-mfc010";

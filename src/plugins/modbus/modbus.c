@@ -71,6 +71,27 @@ static void read_modules(struct section *section, struct scanner *scanner) {
     }
 }
 
+/* Only what every round must carry, so that this never doubts settings that can work. */
+static void check_round_time(struct section *section, const struct modbus_source *source) {
+    const struct scanner *scanner = &source->scanner;
+    usec_t round_time = 0;
+    for (unsigned i = 0; source->settings.device && i < scanner->module_count; i++) {
+        const struct module *module = &scanner->modules[i];
+        for (unsigned k = 0; k < module->block_count; k++) {
+            const struct block *block = &module->blocks[k];
+            struct frame request = block_request(module, block);
+            if (block->place.function != module->settings_function)
+                round_time += query_wire_time(&request, &source->settings.serial);
+        }
+    }
+    if (round_time >= scanner->host->stale_after_ms * USEC_PER_MS)
+        section_warning(section, "modules",
+                        "reading them all takes at least %u ms at %u baud, so they will go stale "
+                        "between scans; raise stale_after_ms (%u) or the baud rate",
+                        (unsigned)(round_time / USEC_PER_MS), source->settings.serial.baud,
+                        scanner->host->stale_after_ms);
+}
+
 static void destroy(void *instance) {
     struct modbus_source *source = instance;
     scanner_clear(&source->scanner);
@@ -87,6 +108,8 @@ static int create(struct mtl838d_host *host, const config_setting_t *settings, v
     kit_begin(&section, settings, "a modbus source", &diagnostics);
     read_line(&section, source);
     read_modules(&section, &source->scanner);
+    if (diagnostics.errors == 0)
+        check_round_time(&section, source);
     int r = kit_finish(&section, host);
     if (r == 0 && (!source->scanner.location || !source->scanner.modules))
         r = -ENOMEM;

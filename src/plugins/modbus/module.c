@@ -29,6 +29,10 @@ void module_clear(struct module *module) {
     free(module->blocks);
 }
 
+struct frame block_request(const struct module *module, const struct block *block) {
+    return query_make(module->address, block->place.function, block->place.start, block->count);
+}
+
 void block_fill(struct block *block, const struct frame *reply) {
     block->valid = reply;
     for (unsigned i = 0; reply && i < block->count; i++)

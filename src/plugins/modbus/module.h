@@ -102,6 +102,7 @@ struct module {
 int module_plan_reads(struct module *module, unsigned max_registers, unsigned max_gap);
 void module_clear(struct module *module);
 
+struct frame block_request(const struct module *module, const struct block *block);
 /* Keeps a reply's items, or with NULL marks the block as unknown. */
 void block_fill(struct block *block, const struct frame *reply);
 

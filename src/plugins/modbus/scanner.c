@@ -76,9 +76,7 @@ static void ask_next(struct scanner *scanner) {
             scanner->module_began = clock_now();
             skip_settings(scanner, module);
         }
-        const struct block *block = &module->blocks[scanner->block_index];
-        struct frame request =
-            query_make(module->address, block->place.function, block->place.start, block->count);
+        struct frame request = block_request(module, &module->blocks[scanner->block_index]);
         /* Where one has just died more may have, as in a cabinet that has lost its power. */
         (scanner->lost_one ? master_ask_once : master_ask)(scanner->master, &request);
         return;
