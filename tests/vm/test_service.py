@@ -128,6 +128,20 @@ def test_an_instance_follows_a_usb_adapter_out_and_in(guest):
     assert show(guest, "NRestarts", "mtl838d@usb") == "0"
 
 
+def test_a_host_name_can_be_looked_up_from_within_the_sandbox(guest):
+    guest.run("echo 127.0.0.1 gateway >> /etc/hosts")
+    guest.put("/etc/mtl838d/named.conf", b'''
+        ports = ( { name = "T"; listen = 1502; } );
+        sources = ( { name = "field"; plugin = "modbus"; connect = "gateway:502";
+                      timeout_ms = 2000;
+                      modules = ( { address = 1; channels = ( { channel = 1; register = 5; } ); } );
+                    } );
+        receivers = ( { address = 1; } );''')
+    guest.run("chmod 644 /etc/mtl838d/named.conf && systemctl start mtl838d@named")
+    guest.wait_for("mtl838ctl --instance named status | grep 'Transmitter 1: live'")
+    guest.run("systemctl stop mtl838d@named")
+
+
 def test_an_acknowledged_write_outlasts_a_power_cut(guest):
     guest.run("sync")
     assert guest.poll("uart1", 1, 4, 3, 4242) == 1
