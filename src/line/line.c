@@ -41,9 +41,13 @@ static void report_problem(struct line *line, const char *problem) {
     line->hooks->changed(line->userdata, problem);
 }
 
-static void give_up(struct line *line, const char *problem) {
-    line->watch = sd_event_source_disable_unref(line->watch);
+static void return_device(struct line *line) {
+    line->watch = sd_event_source_disable_unref(line->watch); /* before its descriptor closes */
     porter_take_back(line->porter);
+}
+
+static void give_up(struct line *line, const char *problem) {
+    return_device(line);
     report_problem(line, problem);
 }
 
@@ -134,7 +138,8 @@ int line_new(sd_event *loop, device_opener *opener, const char *path,
 void line_free(struct line *line) {
     if (!line)
         return;
-    sd_event_source_disable_unref(line->watch); /* before the porter closes its descriptor */
+    if (line->watch)
+        return_device(line);
     sd_event_source_disable_unref(line->overdue);
     if (line->porter && !is_serving(line->loop)) /* so that an exit leaves the device as found */
         errand_finish(line->porter, PORTER_PATIENCE);

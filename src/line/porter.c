@@ -1,6 +1,7 @@
 #include "line/porter.h"
 
 #include "base/macros.h"
+#include "base/text.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -27,8 +28,9 @@ static bool is_present(const struct brief *brief) {
 
 static bool lend(int socket, int fd) {
     struct porter_report report = {.fd = fd};
-    return errand_send(socket, &report, sizeof report) && errand_wait(socket, USEC_NEVER) &&
-           errand_receive(socket, &(char){0}, 1);
+    if (errand_send(socket, &report, sizeof report))
+        errand_wait(socket, USEC_NEVER);
+    return errand_receive(socket, &(char){0}, 1);
 }
 
 static bool rest(int socket, const struct brief *brief, int last_result) {
@@ -43,21 +45,27 @@ static bool rest(int socket, const struct brief *brief, int last_result) {
 static void attend(int socket, const void *data) {
     const struct brief *brief = data;
     usec_t handover_ends = brief->handover ? clock_now() + HANDOVER_TIME : 0;
-    for (bool wanted = true, reported = false; wanted;) {
+    bool has_opened = false, lost = false;
+    for (bool wanted = true; wanted;) {
         struct device device;
         struct porter_report report = {.fd = -1};
         int r = brief->opener(&device, brief->path, &brief->serial, report.problem);
-        if (r == -EBUSY && !reported && clock_now() < handover_ends) {
-            wanted = errand_wait(socket, HANDOVER_INTERVAL);
-            continue;
+        if (r == -EBUSY && brief->handover && !has_opened) {
+            if (clock_now() < handover_ends) {
+                wanted = errand_wait(socket, HANDOVER_INTERVAL);
+                continue;
+            }
+            text_append(report.problem, sizeof report.problem,
+                        ", or its driver has hung since before the reload");
         }
+        has_opened |= r == 0;
+        lost = r == 0 || (lost && !is_present(brief));
         if (r == 0) {
             wanted = lend(socket, device.fd);
             device_close(&device);
-        } else if (!reported || is_present(brief)) {
+        } else if (!lost) {
             errand_send(socket, &report, sizeof report);
         }
-        reported = true;
         wanted = wanted && rest(socket, brief, r);
     }
 }

@@ -16,12 +16,12 @@ struct porter_report {
 };
 
 /*
- * It tries until the device opens, and sends a report of each try but those that find it still
+ * It tries until the device opens, and reports each try but those that find a lost device still
  * missing. With `handover` the device may have a last user that has yet to close it.
  */
 int porter_start(sd_event *loop, device_opener *opener, const char *path,
                  const struct serial_settings *serial, bool handover, sd_event_io_handler_t handler,
                  void *userdata, sd_event_source **porter);
 
-/* Ends the loan of a device that no longer works. The porter closes it, and starts over. */
+/* Ends the loan. The porter closes the device, and after a pause starts over. */
 void porter_take_back(sd_event_source *porter);

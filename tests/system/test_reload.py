@@ -86,6 +86,16 @@ def test_receivers_and_ports_come_and_go(rig):
     assert rig.reload() and master.read(40003) == [5] and not third.answers(1)
 
 
+def test_ports_that_swap_devices_say_so(rig):
+    rig.pty("c")
+    rig.start(ports='{ name = "C"; device = "c"; }')
+    swapped = rig.config.read_text().replace('"A"', '"D"').replace('"C"', '"A"')
+    rig.replace("mtl838d.conf", swapped.replace('"D"', '"C"'))
+    assert rig.reload()
+    assert rig.daemon.wait_log(r"port ([AC]): serving on \S*/(\w)", 4)[2:] == [
+        ("C", "a"), ("A", "c")]
+
+
 def test_an_added_transmitter_is_never_another_receiver_s(rig):
     rig.set_readings(healthy(1) + healthy(2))
     master = rig.start(receivers="{ address = 1; }, { address = 2; transmitters = ({number=2}); }")

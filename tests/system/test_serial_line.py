@@ -95,6 +95,8 @@ def test_a_line_is_locked_against_a_second_user(rig):
     assert line_state(rig.a) == before
     with pytest.raises(BlockingIOError):
         fcntl.flock(rig.b.far_fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    rig.a.close()
+    wait_until(lambda: "port A is closed: No such file" in rig.ctl("status").stdout)
 
 
 def test_an_absent_or_unplugged_device_is_logged_once_and_reopened(rig):

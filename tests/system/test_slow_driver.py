@@ -29,7 +29,7 @@ def test_the_other_port_serves_while_a_replugged_one_hangs(rig, step):
     assert rig.a.read(40003) == [7]
 
 
-@pytest.mark.parametrize("step, reason", [("set-up", "does not respond"), ("release", "in use")])
+@pytest.mark.parametrize("step, reason", [("set-up", "does not respond"), ("release", "has hung")])
 def test_a_reload_ends_though_its_port_hangs(rig, step, reason):
     master = rig.start(faults=True)
     rig.configure(a="baud = 19200;")

@@ -64,7 +64,10 @@ static struct diagnostic_counters *view_counters(struct port *port, uint8_t wire
 }
 
 void port_configure(struct port *port, const struct port_settings *settings) {
+    bool renamed = port->open && strcmp(port->settings.name, settings->name) != 0;
     port->settings = *settings;
+    if (renamed) /* as when two ports swap devices; the log must not keep the old pairing */
+        port_set_state(port, NULL);
     for (unsigned address = 0; address < ARRAY_LENGTH(port->ours); address++) {
         if (!port->ours[address])
             *view_counters(port, (uint8_t)address) = (struct diagnostic_counters){0};
