@@ -91,9 +91,11 @@ Sources with a serial line take these keys too.
 	Or "ascii".
 
 *echo* [false]
-	The line returns what we send, as some two-wire adapters do. If it does not,
-	this makes a port take a single write that is repeated within 200 ms for an
-	echo, and not answer it. A port logs a setting that its line contradicts.
+	The line returns what we send, as some two-wire adapters do. A port logs a
+	setting that its line contradicts, and then goes by the line. Set wrongly, it
+	takes five replies that do not come back. Until then a single write that is
+	repeated within 200 ms passes for an echo and is not answered; a master that
+	sends nothing else never shows the mistake.
 
 *rs485* [false]
 	Have the kernel drive the transceiver's direction with RTS.

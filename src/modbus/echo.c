@@ -1,11 +1,12 @@
 /*
- * With `echo` set, the first frame that equals our reply is its echo. Without it we go by
- * evidence, so that a wrong setting cannot have us answer ourselves for ever. Most replies are no
- * valid request, and hearing one settles the matter. The reply to a single write is its request
+ * With `echo` set, the first frame that equals our reply is its echo. Without it, or once the line
+ * has belied it, we go by evidence, so that we cannot answer ourselves for ever. Most replies are
+ * no valid request, and hearing one settles the matter. The reply to a single write is its request
  * over again; a run of those that is too quick for a master is settled by a probe.
  */
 #include "modbus/echo.h"
 
+#include "base/macros.h"
 #include "modbus/frame.h"
 
 /* An echo is due within the adapter's latency; this also allows for a busy machine. */
@@ -25,7 +26,8 @@ void echo_guard_sent(struct echo_guard *guard, const struct frame *request,
 }
 
 static bool is_expected(const struct echo_guard *guard, const struct serial_settings *serial) {
-    return serial->echo || guard->evidence == ECHO_PRESENT;
+    return (serial->echo && guard->unheard < UNHEARD_FOR_CERTAINTY) ||
+           guard->evidence == ECHO_PRESENT;
 }
 
 enum echo_odds echo_guard_odds(const struct echo_guard *guard, const struct serial_settings *serial,
@@ -50,7 +52,8 @@ bool echo_guard_heard(struct echo_guard *guard, const struct serial_settings *se
         if (!guard->ambiguous || (in_time && is_expected(guard, serial))) {
             guard->evidence = ECHO_PRESENT;
             guard->quick_repeats = 0;
-            guard->unheard = 0;
+            if (!guard->ambiguous)
+                guard->unheard = 0;
             return true;
         }
         if (in_time) {
@@ -60,7 +63,7 @@ bool echo_guard_heard(struct echo_guard *guard, const struct serial_settings *se
     }
     guard->evidence = ECHO_ABSENT;
     guard->quick_repeats = 0;
-    guard->unheard++;
+    guard->unheard = MIN(guard->unheard + 1, UNHEARD_FOR_CERTAINTY);
     return false;
 }
 
@@ -77,5 +80,6 @@ void echo_guard_probed(struct echo_guard *guard, bool echoed) {
     if (echoed) {
         guard->listening = false;
         guard->quick_repeats = 0;
+        guard->unheard = 0;
     }
 }

@@ -32,10 +32,13 @@ def test_an_echo_without_the_setting_is_named_in_the_log(rig, request_frame):
     rig.daemon.wait_log("port A: .*set echo = true")
 
 
-def test_the_setting_without_an_echo_is_named_in_the_log_once(rig):
+def test_the_setting_without_an_echo_is_logged_once_and_set_aside(rig):
     rig.start(a="echo = true;")
+    for _ in range(3):
+        assert rig.a.values() == rig.a.values() == [1]
+        assert rig.a.ask(WRITE[1:-2]) == WRITE[1:-2]
     for _ in range(20):
-        assert rig.a.values() == [1]
+        assert rig.a.ask(WRITE[1:-2]) == WRITE[1:-2]
     assert rig.reload() and rig.daemon.log.count("take out echo = true") == 1
 
 

@@ -39,8 +39,7 @@ static void on_wrong_echo_setting(void *userdata) {
     if (!serial->echo_reported)
         port_log(&serial->port, TOPIC_STATE, EVENT_PORT_ECHO, "%s",
                  serial->port.settings.serial.echo
-                     ? "the line does not return our replies; take out echo = true, or a "
-                       "repeated write may go unanswered"
+                     ? "the line does not return our replies; take out echo = true for this port"
                      : "the line returns our own replies; set echo = true for this port");
     serial->echo_reported = true;
 }
