@@ -115,7 +115,8 @@ Use one of the unit's RS-485 ports that has no other master. *--address* _N_ is
 the unit's address there, and *--receiver* _N_ is ours if that differs.
 
 *--device* _PATH_, or *--connect* _HOST_:_PORT_
-	The serial line, or a Modbus TCP gateway to it.
+	The serial line, or a Modbus TCP gateway to it. Looking up a name takes as
+	long as the system's resolver allows, whatever *--timeout* says.
 
 *--baud*, *--parity*, *--data-bits*, *--stop-bits*, *--mode*, *--echo*, *--rs485*
 	As the keys of *mtl838d.conf*(5). The default is 9600 8N1, RTU.

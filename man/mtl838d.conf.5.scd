@@ -137,7 +137,10 @@ Sources with a serial line take these keys too.
 Both take the keys of a serial line, and:
 
 *timeout_ms* [250]
-	How long to wait for a reply, beyond the time on the wire.
+	How long to wait for a reply, beyond the time on the wire. A serial line that
+	has just opened is left alone for as long, or half of *stale_after_ms* if
+	that is less, so that a reply from before a reload or restart is not taken
+	for the first one.
 
 *retries* [1]
 	Further tries, up to 5. A device that did not answer last time gets none.
@@ -162,8 +165,10 @@ been recalibrated within 8 s.
 *device*, *connect*
 	One of: a serial device; or "HOST:PORT" for Modbus TCP, where HOST is an
 	address or a name of up to 253 characters. A name is looked up every 5 s,
-	and its first 8 addresses are tried in turn. While lookups fail, the last
-	addresses stay in use. *--check* looks nothing up.
+	and its first 8 addresses are tried in turn; one that takes the connection
+	and stays silent is given 5 s. If lookups start to fail, that is logged and
+	the last addresses stay in use until the source restarts, so prefer an
+	address or _/etc/hosts_ to a name server. *--check* looks nothing up.
 
 *modules*
 	Up to 256 groups; see MODULES AND PROFILES. It is a warning if their reads

@@ -3,7 +3,8 @@
  * pass for the answer to the next read of that size. A slave that owes us a reply is therefore
  * first sent a fence: a read of another size. Slaves answer in order, so once the fence has been
  * answered, the late reply has been and gone, or never will come. An exception has no size and may
- * be either's, so after one we wait a whole timeout for the other.
+ * be either's, so after one we wait a whole timeout for the other. What the master before a reload
+ * or restart was owed is unknown, so the first request waits until that is no longer due.
  */
 #include "line/master.h"
 
@@ -127,9 +128,15 @@ static void on_changed(void *userdata, const char *problem) {
     }
 }
 
+static void on_name_changed(void *userdata, const char *problem) {
+    struct master *master = userdata;
+    if (master->hooks->name_changed)
+        master->hooks->name_changed(master->userdata, problem);
+}
+
 int master_new(sd_event *loop, const struct master_settings *settings,
                const struct master_hooks *hooks, void *userdata, struct master **result) {
-    static const struct transport_hooks transport_hooks = {on_heard, on_changed};
+    static const struct transport_hooks transport_hooks = {on_heard, on_changed, on_name_changed};
     struct master *master = calloc(1, sizeof *master);
     if (!master)
         return -ENOMEM;
@@ -141,8 +148,9 @@ int master_new(sd_event *loop, const struct master_settings *settings,
     if (r >= 0) /* after a reply that is already in */
         r = sd_event_source_set_priority(master->timer, SD_EVENT_PRIORITY_NORMAL + 1);
     if (r >= 0 && settings->device)
-        r = serial_transport_new(loop, settings->device, &settings->serial, &transport_hooks,
-                                 master, &master->transport);
+        r = serial_transport_new(loop, settings->device, &settings->serial,
+                                 settings->settle_ms * USEC_PER_MS, &transport_hooks, master,
+                                 &master->transport);
     else if (r >= 0)
         r = tcp_transport_new(loop, &settings->peer, &transport_hooks, master, &master->transport);
     if (r < 0) {

@@ -15,6 +15,8 @@ struct master_settings {
     struct endpoint peer;
     unsigned timeout_ms; /* beyond the time on the wire */
     unsigned retries;    /* a slave that did not answer the last time gets none */
+    unsigned
+        settle_ms; /* of silence on a newly opened serial line, for replies to its last master */
 };
 
 struct master_hooks {
@@ -25,6 +27,8 @@ struct master_hooks {
     void (*answered)(void *userdata, int result, const struct frame *reply);
     /* The link works (NULL), or has another problem than before. */
     void (*changed)(void *userdata, const char *problem);
+    /* The host's name can no longer be looked up, or (NULL) can again. May be NULL. */
+    void (*name_changed)(void *userdata, const char *problem);
 };
 
 int master_new(sd_event *loop, const struct master_settings *settings,

@@ -8,6 +8,9 @@
 
 #include <errno.h>
 
+/* The most that the line's last master may have had on the wire, of what has a reply with data. */
+#define ASCII_READ_LENGTH 17
+
 struct serial_transport {
     struct transport transport;
     struct serial_settings serial;
@@ -19,6 +22,7 @@ struct serial_transport {
     bool queued;
     bool echoes, echo_due;
     usec_t quiet_at;
+    usec_t settle_time, settled_at;
 };
 
 static void on_frame(void *userdata, const struct frame *frame,
@@ -48,7 +52,8 @@ static void forget_input(struct serial_transport *self) {
 }
 
 static void arm(struct serial_transport *self) {
-    timer_set(self->timer, self->queued ? self->quiet_at : serial_framer_deadline(&self->framer));
+    timer_set(self->timer, self->queued ? MAX(self->quiet_at, self->settled_at)
+                                        : serial_framer_deadline(&self->framer));
 }
 
 static int on_timer(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
@@ -77,6 +82,9 @@ static void on_changed(void *userdata, const char *problem) {
     struct serial_transport *self = userdata;
     self->link = problem ? -ENODEV : 0;
     self->echoes = self->serial.echo;
+    if (!problem && self->settle_time > 0)
+        self->settled_at =
+            clock_now() + serial_wire_time(&self->serial, ASCII_READ_LENGTH) + self->settle_time;
     self->transport.hooks->changed(self->transport.userdata, problem);
 }
 
@@ -88,7 +96,8 @@ static int send_request(struct transport *transport, const struct frame *request
     self->request = *request;
     self->queued = true;
     arm(self);
-    *allowance += query_wire_time(request, &self->serial);
+    usec_t now = clock_now();
+    *allowance += MAX(self->settled_at, now) - now + query_wire_time(request, &self->serial);
     return 0;
 }
 
@@ -100,7 +109,7 @@ static void destroy(struct transport *transport) {
 }
 
 int serial_transport_new(sd_event *loop, const char *device, const struct serial_settings *serial,
-                         const struct transport_hooks *hooks, void *userdata,
+                         usec_t settle_time, const struct transport_hooks *hooks, void *userdata,
                          struct transport **transport) {
     static const struct line_hooks line_hooks = {on_received, on_changed};
     struct serial_transport *self = calloc(1, sizeof *self);
@@ -108,6 +117,7 @@ int serial_transport_new(sd_event *loop, const char *device, const struct serial
         return -ENOMEM;
     self->transport = (struct transport){send_request, destroy, false, hooks, userdata};
     self->serial = *serial;
+    self->settle_time = settle_time;
     self->link = -EINPROGRESS;
     forget_input(self);
     int r = timer_new(loop, on_timer, self, &self->timer);

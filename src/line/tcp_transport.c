@@ -22,10 +22,11 @@ struct tcp_transport {
     sd_event *loop;
     sd_event_source *resolver; /* NULL for a numeric address */
     struct lookup peer;
-    unsigned turn;          /* the address in use */
-    sd_event_source *watch; /* owns the socket */
-    bool connected;
-    bool has_reported;
+    unsigned turn;                /* the address in use */
+    unsigned untried;             /* how many others the last request may yet go to */
+    sd_event_source *watch;       /* owns the socket */
+    bool connected, has_answered; /* of this connection */
+    bool has_reported, name_lost;
     char problem[LOOKUP_PROBLEM_SIZE]; /* as last reported */
     usec_t unanswered_since;
     uint16_t transaction;
@@ -44,7 +45,7 @@ static void report(struct tcp_transport *self, const char *problem) {
 
 static void disconnect(struct tcp_transport *self) {
     self->watch = sd_event_source_disable_unref(self->watch);
-    self->connected = false;
+    self->connected = self->has_answered = false;
     self->in_length = 0;
     self->unanswered_since = 0;
 }
@@ -56,11 +57,14 @@ static void send_waiting(struct tcp_transport *self) {
         disconnect(self);
 }
 
-/* False once all have had their turn. */
+/* False once all have had their turn with this request. */
 static bool move_to_next_address(struct tcp_transport *self) {
     disconnect(self);
     self->turn = (self->turn + 1) % self->peer.count;
-    return self->turn > 0;
+    if (self->untried == 0)
+        return false;
+    self->untried--;
+    return true;
 }
 
 static int start_connecting(struct tcp_transport *self);
@@ -78,6 +82,14 @@ static void finish_connecting(struct tcp_transport *self, int fd) {
     send_waiting(self);
 }
 
+/* No news yet: servers close idle connections, and a full one closes new ones. */
+static void lose_connection(struct tcp_transport *self) {
+    if (self->has_answered)
+        disconnect(self);
+    else if (move_to_next_address(self))
+        start_connecting(self);
+}
+
 static void receive(struct tcp_transport *self, int fd) {
     struct frame reply;
     uint16_t transaction;
@@ -85,13 +97,14 @@ static void receive(struct tcp_transport *self, int fd) {
          (missing = tcp_frame_decode(self->in, self->in_length, &transaction, &reply)) != 0;) {
         ssize_t got = missing < 0 ? 0 : recv(fd, self->in + self->in_length, (size_t)missing, 0);
         if (got == 0 || (got < 0 && errno != EAGAIN))
-            disconnect(self); /* no news yet: servers close idle connections */
+            lose_connection(self);
         if (got <= 0)
             return;
         self->in_length += (size_t)got;
     }
     self->in_length = 0;
     self->unanswered_since = 0;
+    self->has_answered = true;
     report(self, "");
     if (transaction == self->transaction)
         self->transport.hooks->heard(self->transport.userdata, &reply);
@@ -124,25 +137,39 @@ static int start_connecting(struct tcp_transport *self) {
     do
         r = connect_to(self, &self->peer.addresses[self->turn]);
     while (r < 0 && move_to_next_address(self));
+    if (r >= 0)
+        self->unanswered_since = clock_now();
     return r;
+}
+
+static void take_addresses(struct tcp_transport *self, const struct lookup *fresh) {
+    union socket_address in_use = self->peer.addresses[self->turn];
+    self->peer = *fresh;
+    for (self->turn = 0; self->turn < fresh->count; self->turn++)
+        if (socket_address_equal(&fresh->addresses[self->turn], &in_use))
+            return;
+    bool request_is_out = self->unanswered_since;
+    disconnect(self);
+    self->turn = 0;
+    if (request_is_out)
+        start_connecting(self);
 }
 
 static int on_lookup(UNUSED sd_event_source *resolver, int fd, UNUSED uint32_t events,
                      void *userdata) {
     struct tcp_transport *self = userdata;
     struct lookup fresh;
-    if (!errand_receive(fd, &fresh, sizeof fresh) || (fresh.count == 0 && self->peer.count > 0))
+    if (!errand_receive(fd, &fresh, sizeof fresh))
         return 0;
-    unsigned turn = 0;
-    while (turn < fresh.count &&
-           !socket_address_equal(&fresh.addresses[turn], &self->peer.addresses[self->turn]))
-        turn++;
-    self->peer = fresh;
-    self->turn = turn < fresh.count ? turn : 0;
-    if (turn == fresh.count)
-        disconnect(self);
-    if (fresh.count == 0 || !self->has_reported)
+    if (fresh.count > 0)
+        take_addresses(self, &fresh);
+    if (self->peer.count == 0 || !self->has_reported) {
         report(self, fresh.problem);
+    } else if (self->name_lost != (fresh.count == 0)) {
+        self->name_lost = !self->name_lost;
+        self->transport.hooks->name_changed(self->transport.userdata,
+                                            self->name_lost ? fresh.problem : NULL);
+    }
     return 0;
 }
 
@@ -152,8 +179,10 @@ static int send_request(struct transport *transport, const struct frame *request
     if (self->peer.count == 0)
         return self->has_reported ? -ENODEV : -EINPROGRESS;
     usec_t now = clock_now();
-    if (self->unanswered_since && now - self->unanswered_since > SILENCE_MAX)
+    bool never_connected = self->watch && !self->connected && self->peer.count > 1;
+    if (never_connected || (self->unanswered_since && now - self->unanswered_since > SILENCE_MAX))
         move_to_next_address(self);
+    self->untried = self->peer.count - 1;
     self->out_length = tcp_frame_encode(request, ++self->transaction, self->out);
     if (self->connected)
         send_waiting(self);

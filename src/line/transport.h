@@ -12,6 +12,8 @@ struct transport_hooks {
     void (*heard)(void *userdata, const struct frame *frame);
     /* As in struct line_hooks. */
     void (*changed)(void *userdata, const char *problem);
+    /* As in struct master_hooks. */
+    void (*name_changed)(void *userdata, const char *problem);
 };
 
 struct transport {
@@ -27,7 +29,7 @@ struct transport {
 };
 
 int serial_transport_new(sd_event *loop, const char *device, const struct serial_settings *serial,
-                         const struct transport_hooks *hooks, void *userdata,
+                         usec_t settle_time, const struct transport_hooks *hooks, void *userdata,
                          struct transport **transport);
 int tcp_transport_new(sd_event *loop, const struct endpoint *peer,
                       const struct transport_hooks *hooks, void *userdata,

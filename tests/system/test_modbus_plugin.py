@@ -206,6 +206,23 @@ def test_a_late_exception_does_not_put_the_replies_out_of_step(rig):
     assert field.master.values(2) == [11, 55]
 
 
+@pytest.mark.parametrize("how", ["reload", "restart"])
+def test_a_reply_to_the_last_master_is_not_taken_by_the_next(rig, how):
+    field = Field(rig, '''{ address = 1; channels = ({ channel = 1; register = 11; },
+        { channel = 2; register = 55; }); }''', "timeout_ms = 2000;", 3)
+    field.answer(field.request(), 11)
+    unanswered = field.request()
+    rig.replace("mtl838d.conf", rig.config.read_text().replace("= 2000;", "= 2001;"))
+    assert rig.reload() if how == "reload" else rig.restart(await_reply=False)
+    field.line.pause(0.1)
+    field.answer(unanswered, 55)
+    for _ in range(2):
+        request = field.request()
+        field.answer(request, request[3] + 1)
+    wait_until(field.master.answers)
+    assert field.master.values(2) == [11, 55]
+
+
 def test_a_module_that_is_busy_from_the_start_does_not_fail_its_neighbour(rig):
     field = Field(rig, ONE_VALUE.format(1) + "," + ONE_VALUE.format(2), spare_from=3, stale=2000)
     while "open alarm" not in rig.daemon.log:

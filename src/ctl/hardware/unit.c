@@ -23,7 +23,7 @@ static const char *location(const struct unit *unit) {
 }
 
 void unit_open(struct unit *unit, const struct options *options) {
-    static const struct master_hooks hooks = {on_answered, on_changed};
+    static const struct master_hooks hooks = {.answered = on_answered, .changed = on_changed};
     if (!options->master.device == !options->connect)
         usage_error(
             "name the unit's line with --device PATH, or a gateway with --connect HOST:PORT");
@@ -60,18 +60,19 @@ static int transact(struct unit *unit, struct frame request) {
 
 static void give_up(struct unit *unit, int result, const char *doing, unsigned place) {
     const struct options *options = unit->options;
-    char mode[32] = "Modbus TCP";
-    if (options->master.device)
-        serial_describe(&options->master.serial, mode, sizeof mode);
+    char mode[32];
+    serial_describe(&options->master.serial, mode, sizeof mode);
     show_progress("", 0, 0);
     if (result == -ENODEV)
         complain("cannot use %s: %s", location(unit), unit->line_problem);
+    else if (result < 0 && options->connect)
+        complain("no answer from address %u through %s to %s %05u; check --address, the gateway's "
+                 "line settings against the unit's switches, and that it has a free connection",
+                 options->address, options->connect, doing, place);
     else if (result < 0)
         complain("no answer from address %u on %s (%s) to %s %05u; check --address, --baud, "
-                 "--parity and --mode "
-                 "against its switches (from the factory: 9600 baud), the wiring, that no other "
-                 "master is on the "
-                 "line, and that the MODE-COM link is off",
+                 "--parity and --mode against its switches (from the factory: 9600 baud), the "
+                 "wiring, that no other master is on the line, and that the MODE-COM link is off",
                  options->address, location(unit), mode, doing, place);
     else
         complain("the unit answered %s %05u with %s%s", doing, place, master_strerror(result),
@@ -115,8 +116,7 @@ void unit_require_defined(const struct database *database) {
         if (!database_accepts(address, database->holding[address]))
             fail(EXIT_NO,
                  "the unit's %s (%u) is %u, which the manual does not define; is it an MTL838B, "
-                 "and is "
-                 "its memory sound?",
+                 "and is its memory sound?",
                  name, HOLDING_LOCATION + address, database->holding[address]);
     }
 }

@@ -104,7 +104,7 @@ static int on_round(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *us
 }
 
 int adapter_start(struct adapter *adapter, sd_event *loop, const struct master_settings *settings) {
-    static const struct master_hooks hooks = {on_answered, on_changed};
+    static const struct master_hooks hooks = {.answered = on_answered, .changed = on_changed};
     struct master_settings own = *settings;
     own.device = adapter->device;
     int r = master_new(loop, &own, &hooks, adapter, &adapter->master);

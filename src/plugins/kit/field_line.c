@@ -17,6 +17,8 @@ void kit_field_line(struct section *section, const struct mtl838d_host *host,
     section_serial(section, device_key, &settings->serial);
     section_unsigned(section, "timeout_ms", 1, TIMEOUT_MAX_MS, &settings->timeout_ms);
     section_unsigned(section, "retries", 0, RETRIES_MAX, &settings->retries);
+    /* Readings must not go stale meanwhile; a device slower than this could not keep them fresh. */
+    settings->settle_ms = MIN(settings->timeout_ms, host->stale_after_ms / 2);
 
     unsigned interval_ms = MIN(SCAN_INTERVAL_DEFAULT_MS, host->stale_after_ms / 4);
     if (section_unsigned(section, "scan_interval_ms", 1, SCAN_INTERVAL_MAX_MS, &interval_ms) &&

@@ -100,7 +100,10 @@ static void report_problem(struct scanner *scanner) {
                         describe_trouble(module));
     if (count > 1)
         text_append(problem, sizeof problem, "; and %u more", count - 1);
-    scanner->host->set_problem(scanner->host, count ? problem : NULL);
+    if (scanner->name_lost)
+        text_append(problem, sizeof problem, "%sits host name cannot be looked up",
+                    count ? "; " : "");
+    scanner->host->set_problem(scanner->host, problem[0] ? problem : NULL);
 }
 
 static void note_trouble(struct scanner *scanner, struct module *module, int trouble) {
@@ -158,6 +161,18 @@ static void on_changed(void *userdata, const char *problem) {
     kit_log_line(scanner->host, scanner->location, problem, &scanner->line_down);
 }
 
+static void on_name_changed(void *userdata, const char *problem) {
+    struct scanner *scanner = userdata;
+    if (problem)
+        kit_log(scanner->host, MTL838D_WARNING,
+                "%s: %s; its last address serves until this source restarts", scanner->location,
+                problem);
+    else
+        kit_log(scanner->host, MTL838D_INFO, "%s can be looked up again", scanner->location);
+    scanner->name_lost = problem;
+    report_problem(scanner);
+}
+
 static int on_round(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
     struct scanner *scanner = userdata;
     for (unsigned tried = 0; tried < scanner->module_count; tried++) {
@@ -173,7 +188,7 @@ static int on_round(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *us
 }
 
 int scanner_start(struct scanner *scanner, sd_event *loop, const struct master_settings *settings) {
-    static const struct master_hooks hooks = {on_answered, on_changed};
+    static const struct master_hooks hooks = {on_answered, on_changed, on_name_changed};
     bool served[MTL838D_TRANSMITTER_MAX + PARTS_MAX] = {0};
     for (unsigned i = 0; i < scanner->module_count; i++)
         for (unsigned k = 0; k < scanner->modules[i].part_count; k++)

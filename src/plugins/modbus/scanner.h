@@ -14,7 +14,7 @@ struct scanner {
 
     struct master *master;
     sd_event_source *timer;
-    bool line_down;
+    bool line_down, name_lost;
     usec_t round_began;
     unsigned module_index, block_index;
     bool lost_one; /* a module has newly timed out in this round */
