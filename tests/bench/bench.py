@@ -141,7 +141,8 @@ def idle_and_loaded(rig, loads, rounds):
             for load in loads:
                 load.process.send_signal(how)
             gathered += sample(rig, rounds, (rig.b, 31))[0]
-    assert all(load.process.poll() is None for load in loads)
+    for load in loads:
+        assert load.process.poll() is None, f"{load.process.args} ended:\n{load.log}"
     return map(summary, samples.values())
 
 

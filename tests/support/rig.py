@@ -70,6 +70,11 @@ class Program:
         status = pathlib.Path(f"/proc/{self.pid}/status").read_text()
         return int(re.search(r"VmRSS:\s+(\d+)", status)[1])
 
+    def state(self):
+        """The kernel's letter: S while it waits, T while it is stopped."""
+        status = pathlib.Path(f"/proc/{self.pid}/status").read_text()
+        return re.search(r"State:\s+(\w)", status)[1]
+
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.pid}/fd"))
 

@@ -11,7 +11,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from support.rig import healthy, readings
-from support.wire import rtu, wait_until
+from support.wire import PATIENCE, rtu, wait_until
 
 INPUTS = r'''
     { input = 1; label = "TE-301"; type = "K"; signal = [0, 100]; output = [6400, 32000]; },
@@ -44,6 +44,20 @@ def test_status_tells_healthy_from_degraded_from_unreachable(rig, master):
     result = rig.ctl("--json", "status")
     assert result.returncode == 2 and json.loads(result.stdout)["state"] == "unreachable"
     assert "systemctl status mtl838d" in result.stderr
+
+
+def test_a_command_that_is_suspended_while_it_waits_still_gets_its_answer(rig, master):
+    rig.daemon.process.send_signal(signal.SIGSTOP)
+    try:
+        status = rig.spawn(*rig.ctl_command("status"))
+        wait_until(lambda: status.state() == "S" and status.descriptors() == 4)
+        status.process.send_signal(signal.SIGSTOP)
+        wait_until(lambda: status.state() == "T")
+        status.process.send_signal(signal.SIGCONT)
+    finally:
+        rig.daemon.process.send_signal(signal.SIGCONT)
+    assert status.process.wait(PATIENCE) == 0, status.log
+    assert "REACTOR 3" in status.log
 
 
 def test_a_lost_highway_is_degraded(rig):

@@ -26,6 +26,17 @@ static void set_patience(int fd, int option, time_t seconds) {
                sizeof(struct timeval));
 }
 
+/* On a socket with a timeout, Ctrl-Z and fg end a wait with EINTR, which stdio would not retry. */
+static ssize_t read_socket(void *cookie, char *bytes, size_t size) {
+    const struct link *link = cookie;
+    return TEMP_FAILURE_RETRY(read(link->fd, bytes, size));
+}
+
+static int close_socket(void *cookie) {
+    const struct link *link = cookie;
+    return close(link->fd);
+}
+
 bool link_open(struct link *link, const struct options *options) {
     *link = (struct link){.runtime_dir = options->runtime_dir};
     AUTO_CLOSE int folder_fd = open(options->runtime_dir, O_PATH | O_DIRECTORY | O_CLOEXEC);
@@ -34,10 +45,11 @@ bool link_open(struct link *link, const struct options *options) {
         return give_up(link, errno);
     struct sockaddr_un address = control_address(folder_fd);
     set_patience(fd, SO_SNDTIMEO, QUESTION_PATIENCE_S);
-    if (connect(fd, (struct sockaddr *)&address, sizeof address) < 0 ||
-        !(link->stream = fdopen(fd, "r")))
+    cookie_io_functions_t functions = {.read = read_socket, .close = close_socket};
+    if (TEMP_FAILURE_RETRY(connect(fd, (struct sockaddr *)&address, sizeof address)) < 0 ||
+        !(link->stream = fopencookie(link, "r", functions)))
         return give_up(link, errno);
-    take_descriptor(&fd);
+    link->fd = take_descriptor(&fd);
     return true;
 }
 
@@ -66,16 +78,15 @@ json_t *link_ask(struct link *link, const char *command, unsigned address) {
     if (!link->stream)
         return NULL;
     bool question = strcmp(command, "status") == 0 || strcmp(command, "inputs") == 0;
-    int fd = fileno(link->stream);
-    set_patience(fd, SO_RCVTIMEO, question ? QUESTION_PATIENCE_S : CHANGE_PATIENCE_S);
+    set_patience(link->fd, SO_RCVTIMEO, question ? QUESTION_PATIENCE_S : CHANGE_PATIENCE_S);
     char line[CONTROL_REQUEST_MAX];
     int length =
         snprintf(line, sizeof line, "{\"command\":\"%s\",\"address\":%u}\n", command, address);
-    if (send(fd, line, (size_t)length, MSG_NOSIGNAL) != length)
+    if (TEMP_FAILURE_RETRY(send(link->fd, line, (size_t)length, MSG_NOSIGNAL)) != length)
         return give_up(link, errno);
     json_t *reply = link_read(link);
     if (reply && strcmp(command, "trace") == 0)
-        set_patience(fd, SO_RCVTIMEO, 0); /* a line may be quiet for ever */
+        set_patience(link->fd, SO_RCVTIMEO, 0); /* a line may be quiet for ever */
     return reply;
 }
 

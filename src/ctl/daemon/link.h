@@ -5,6 +5,7 @@
 
 struct link {
     FILE *stream; /* NULL while there is none */
+    int fd;       /* beneath the stream, which owns it */
     const char *runtime_dir;
     enum exit_status failure;
     char problem[512]; /* after a failure: what happened, and what to try */

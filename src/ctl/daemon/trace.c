@@ -141,7 +141,7 @@ int command_trace(const struct options *options) {
         (!(trace.pcap = fopen(options->pcap_file, "we")) || !pcap_write_header(trace.pcap)))
         fail(EXIT_NO, "cannot write %s: %s", options->pcap_file, strerror(errno));
 
-    link_fd = fileno(link.stream);
+    link_fd = link.fd;
     signal(SIGINT, on_stop);
     signal(SIGTERM, on_stop);
     setvbuf(stdout, NULL, _IOLBF, 0);
