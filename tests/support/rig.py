@@ -66,14 +66,16 @@ class Program:
             self.process.stdin.close()
         return self.process.wait(PATIENCE)
 
-    def resident_kb(self):
+    def status_field(self, name):
         status = pathlib.Path(f"/proc/{self.pid}/status").read_text()
-        return int(re.search(r"VmRSS:\s+(\d+)", status)[1])
+        return re.search(rf"{name}:\s+(\w+)", status)[1]
+
+    def resident_kb(self):
+        return int(self.status_field("VmRSS"))
 
     def state(self):
         """The kernel's letter: S while it waits, T while it is stopped."""
-        status = pathlib.Path(f"/proc/{self.pid}/status").read_text()
-        return re.search(r"State:\s+(\w)", status)[1]
+        return self.status_field("State")
 
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.pid}/fd"))
