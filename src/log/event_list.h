@@ -14,7 +14,8 @@
 #define EVENT_LIST_LENGTH 10000 /* at least so many are kept, unless they average 250 bytes */
 #define EVENT_LIST_SLACK 500    /* dropped together, so that adding one is cheap */
 #define EVENT_SERIES_SHARE 100
-#define EVENT_PAGE_LENGTH 200
+/* A page is 3 kB an event as jansson's objects, and locked memory is never given back. */
+#define EVENT_PAGE_LENGTH 50
 
 struct listed_event {
     uint64_t id; /* rises from 1 */
