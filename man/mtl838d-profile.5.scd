@@ -382,6 +382,10 @@ A condition takes these keys:
 *mask_moves* (default: the mask does not move)
 	In a range of channels, moves the mask by one bit for each further channel:
 	"left" or "right". Use it when one register has a fault bit for each channel.
+	For coils and discrete inputs, use *stride* instead.
+
+The check warns of *stride* or *mask_moves* in a condition of the whole module,
+where they have no effect.
 
 In this example, register 20 has a fault bit for each channel, with channel 1 in
 the lowest bit. The device counts as dead unless register 21 holds 3:

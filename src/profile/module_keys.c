@@ -109,7 +109,7 @@ static void read_part(struct reader *reader, struct section *own, struct section
                  {"highway_2_when", &part->highway_when[1]}};
     for (size_t i = 0; i < ARRAY_LENGTH(lists); i++)
         section_conditions(section_with_key(own, profile, lists[i].key), lists[i].key,
-                           reader->defaults.place, 0, lists[i].conditions);
+                           reader->defaults.place, ALL_CHANNELS, lists[i].conditions);
 
     bool gives_any = part->cold_junction;
     for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++)

@@ -51,7 +51,20 @@ static void read_mask(struct section *section, unsigned repeat, struct condition
         mask = direction == 0 ? mask << repeat : mask >> repeat;
     if (mask == 0 || mask > UINT16_MAX)
         section_error(section, "mask_moves", "moves the mask out of the register");
+    else if (condition->place.function <= FUNCTION_READ_FLAGS && !(mask & 1))
+        section_warning(section, section_get(section, "mask_moves") ? "mask_moves" : "mask",
+                        "a coil or discrete input is a single bit, which this mask leaves out; "
+                        "for one bit for each channel, give stride = 1 and no mask");
     condition->mask = (uint16_t)mask;
+}
+
+static void check_outside_channels(struct section *section) {
+    static const char *const keys[] = {"stride", "mask_moves"};
+    for (size_t i = 0; i < ARRAY_LENGTH(keys); i++)
+        if (section_get(section, keys[i]))
+            section_warning(section, keys[i],
+                            "has no effect, since this one condition is for all channels; for one "
+                            "for each, use channel_open_when, or open_when inside 'channels'");
 }
 
 static void read_condition(struct section *outer, const config_setting_t *group,
@@ -59,6 +72,10 @@ static void read_condition(struct section *outer, const config_setting_t *group,
     struct section section;
     if (!section_begin(&section, group, "a condition", outer->diagnostics))
         return;
+    if (repeat == ALL_CHANNELS) {
+        check_outside_channels(&section);
+        repeat = 0;
+    }
     unsigned function = origin.function;
     section_unsigned(&section, "function", FUNCTION_READ_COILS, FUNCTION_READ_INPUTS, &function);
     *condition = (struct condition){

@@ -13,6 +13,9 @@ void section_point_defaults(struct section *section, struct point *point);
 /* Reads a channel or cold junction over its defaults. `repeat` is its place in a range, from 0. */
 void section_point(struct section *section, unsigned repeat, struct point *point);
 
+/* In place of a `repeat`, for the conditions of a whole transmitter. */
+#define ALL_CHANNELS MTL838D_CHANNELS
+
 /*
  * Replaces `conditions` if the key is there. It takes one group or a list of them. `origin` has
  * their usual function, and the address from which their registers count.

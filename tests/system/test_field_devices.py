@@ -256,6 +256,23 @@ def test_an_open_value_that_the_type_cannot_equal_is_a_warning(rig, value_type, 
     assert result.returncode == 0 and result.stderr.count("never equals") == warned
 
 
+@pytest.mark.parametrize("in_module, in_channels, warning", [
+    ("", 'open_when = { function = 2; register = 1; mask = 1; mask_moves = "left"; };',
+     "mask_moves: a coil or discrete input is a single bit"),
+    ("fail_when = { function = 1; register = 1; mask = 4; };", "", "mask: a coil"),
+    ('open_when = { register = 5; mask = 1; mask_moves = "left"; };', "", "mask_moves: has no eff"),
+    ("open_when = { register = 5; stride = 1; };", "", "stride: has no effect"),
+    ('channel_open_when = { register = 5; mask = 1; mask_moves = "left"; };', "", None),
+    ("", "open_when = { function = 2; register = 1; stride = 1; };", None)])
+def test_a_condition_that_misses_a_channel_s_bit_is_a_warning(rig, in_module, in_channels, warning):
+    rig.configure(sources=f'''{{ name = "field"; plugin = "modbus"; device = "field"; modules = (
+        {{ address = 1; {in_module}
+           channels = ( {{ channel = "1-16"; register = 11; {in_channels} }} ); }} ); }}''')
+    result = rig.check()
+    assert result.returncode == 0 and result.stderr.count("warning") == bool(warning), result.stderr
+    assert (warning or "") in result.stderr
+
+
 @pytest.mark.parametrize("keys, message", [
     ('framing = "rtu";', "has no 'connect'"), ("connect_delay_ms = 5;", "has no 'connect'"),
     ("request_gap_ms = 9000;", "less than stale_after_ms")])
