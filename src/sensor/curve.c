@@ -43,8 +43,8 @@ double curve_solve(const struct curve *curve, double signal, struct curve_point 
         double next = celsius + (signal - point.signal) / point.slope;
         if (!(next >= below && next <= above))
             next = (below + above) / 2;
-        if (fabs(next - celsius) < TOLERANCE_C)
-            return next;
+        if (fabs(next - celsius) < TOLERANCE_C) /* a float would show 0 C as -7e-15 */
+            return fabs(next) < TOLERANCE_C ? 0 : next;
         celsius = next;
     }
     return celsius;

@@ -58,6 +58,10 @@ TEST(the_inverse_is_within_a_thousandth_of_a_degree_everywhere) {
     }
 }
 
+TEST(the_ice_point_is_exactly_0) {
+    assert_true(rtd_celsius(RTD_PT100, 100) == 0 && thermocouple_celsius(THERMOCOUPLE_J, 0) == 0);
+}
+
 TEST(past_its_ends_a_curve_is_straight) {
     double mean_slope = (54.886 + 6.458) / (1372 + 270);
     assert_near(thermocouple_celsius(THERMOCOUPLE_K, 120), 1372 + (120 - 54.886) / mean_slope, 0.1);
