@@ -16,12 +16,13 @@ static void *give_up(struct daemon_client *client, int error) {
     const char *advice =
         error == EACCES && reports ? "run this as a member of the group " REPORTS_GROUP
         : error == EACCES ? "run this as root, or as a member of the service's group (mtl838d)"
-        : error != EAGAIN && reports ? "is it running? See 'systemctl status mtl838d'"
-        : error == EAGAIN
-            ? "it did not answer in time; see 'journalctl -u mtl838d'"
+        : error == EAGAIN ? "see 'journalctl -u mtl838d'"
+        : reports
+            ? "is it running? See 'systemctl status mtl838d'"
             : "is it running? See 'systemctl status mtl838d', or use --instance or --runtime-dir";
     snprintf(client->problem, sizeof client->problem, "cannot reach mtl838d at %s/%s: %s; %s",
-             client->runtime_dir, client->socket_name, strerror(error), advice);
+             client->runtime_dir, client->socket_name,
+             error == EAGAIN ? "it did not answer in time" : strerror(error), advice);
     client->unreachable = true;
     daemon_client_close(client);
     return NULL;
