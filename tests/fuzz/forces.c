@@ -1,9 +1,7 @@
 /* A file of forces, as it comes and with its CRC put right; and the text of --for. */
-#include "base/bytes.h"
 #include "base/duration.h"
 #include "fuzz.h"
 #include "store/force_record.h"
-#include "store/record.h"
 
 static void check(const uint8_t *bytes, size_t size) {
     struct force_record record;
@@ -26,12 +24,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         REQUIRE(duration_parse(again, &shown) && shown <= seconds && seconds - shown < 3600);
     }
 
-    check(data, size);
-    AUTO_FREE uint8_t *sealed = size >= 4 ? malloc(size) : NULL;
-    if (!sealed)
-        return 0;
-    memcpy(sealed, data, size);
-    be32_put(sealed + size - 4, record_crc(sealed, size - 4));
-    check(sealed, size);
+    check_plain_and_sealed(check, data, size);
     return 0;
 }

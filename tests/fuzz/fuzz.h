@@ -1,8 +1,10 @@
 /* What the fuzz targets share. */
 #pragma once
 
+#include "base/bytes.h"
 #include "base/macros.h"
 #include "modbus/check.h"
+#include "store/record.h"
 
 #include <stdbool.h>
 #include <stdio.h>
@@ -14,6 +16,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
     ((property)                                                                                    \
          ? (void)0                                                                                 \
          : (fprintf(stderr, "%s:%d: not so: %s\n", __FILE__, __LINE__, #property), abort()))
+
+/* A stored file as it comes, and with its CRC put right, which chance alone would never do. */
+static inline void check_plain_and_sealed(void (*check)(const uint8_t *bytes, size_t size),
+                                          const uint8_t *data, size_t size) {
+    check(data, size);
+    AUTO_FREE uint8_t *sealed = size >= 4 ? malloc(size) : NULL;
+    if (!sealed)
+        return;
+    memcpy(sealed, data, size);
+    be32_put(sealed + size - 4, record_crc(sealed, size - 4));
+    check(sealed, size);
+}
 
 /* What one read of a line brings. */
 struct chunk {

@@ -1,5 +1,4 @@
 /* A stored file, as it comes and with its CRC put right. */
-#include "base/bytes.h"
 #include "fuzz.h"
 #include "hook.h"
 #include "store/record.h"
@@ -17,12 +16,6 @@ static void check(const uint8_t *bytes, size_t size) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    check(data, size);
-    AUTO_FREE uint8_t *sealed = size >= 4 ? malloc(size) : NULL;
-    if (!sealed)
-        return 0;
-    memcpy(sealed, data, size);
-    be32_put(sealed + size - 4, record_crc(sealed, size - 4));
-    check(sealed, size);
+    check_plain_and_sealed(check, data, size);
     return 0;
 }
