@@ -204,7 +204,8 @@ A real-time thread that never rests would stop all other programs on its core.
 So the daemon checks its loop after each 100 ms of processor time. If the loop
 has taken more than a third of a core, it drops to normal priority and goes on
 serving. It gets its priority back after 3 seconds in which it took at most a
-quarter of a core. Both changes are logged.
+quarter of a core. Both changes are logged. TCP clients and *mtl838ctl* have
+smaller shares of their own, so a flood of requests only makes them wait.
 
 The guard does not need the kernel's real-time throttling, and it also works
 while a plugin is stuck in a loop. It uses the signal SIGVTALRM. If a plugin

@@ -184,8 +184,9 @@ On a Modbus TCP port, the unit id of a request selects the receiver. The reply
 is exception 0B if there is no such receiver, or if the receiver is still
 waiting for its transmitters to report.
 
-The daemon serves the serial lines first, and TCP connections after them. It
-serves up to 5000 requests a second on each connection.
+The daemon serves the serial lines first, and TCP connections after them, in
+turn. All TCP ports together get about a sixth of one processor core, which on a
+PC is about 10,000 requests a second. Clients that ask for more have to wait.
 
 *listen* (required for a TCP port)
 	The address and TCP port number to listen on. A port number alone, such as

@@ -20,6 +20,13 @@ static inline usec_t clock_now(void) {
     return usec_from_timespec(now);
 }
 
+/* The processor time that this thread has used. */
+static inline usec_t clock_thread_cpu(void) {
+    struct timespec used;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return usec_from_timespec(used);
+}
+
 /* Since 1970. It can jump either way. */
 static inline usec_t clock_wall(void) {
     struct timespec now;

@@ -13,6 +13,7 @@ daemon_sources = files(
   'edit_record.c',
   'loaded_config.c',
   'memory.c',
+  'ports/client_loop.c',
   'ports/line_diagnosis.c',
   'ports/overheard.c',
   'ports/pair_status.c',

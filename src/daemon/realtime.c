@@ -49,9 +49,7 @@ static struct {
 } guard;
 
 static struct moment moment_now(void) {
-    struct timespec cpu;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &cpu);
-    return (struct moment){clock_now(), usec_from_timespec(cpu)};
+    return (struct moment){clock_now(), clock_thread_cpu()};
 }
 
 /* Moves *since on to now. */

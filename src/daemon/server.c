@@ -10,6 +10,8 @@
 #include <systemd/sd-daemon.h>
 
 #define TICK_INTERVAL USEC_PER_S
+/* Of a core. With the control clients' share, it must stay below what realtime.c allows. */
+#define TCP_CLIENTS_PERCENT 10
 
 void server_notify_status(struct server *server) {
     unsigned open = 0, receivers = 0, gates = 0, failed = 0, unstored = 0, alarms = 0, forced = 0;
@@ -76,7 +78,9 @@ int server_init(struct server *server, sd_event *loop, struct store *store,
     server->write_context = (struct write_context){store, disk, on_reset, server};
     server->started_at = clock_now();
     clock_watch_tick();
-    int r = timer_new(loop, on_tick, server, &server->ticker);
+    int r = client_loop_start(&server->port_context.tcp_clients, loop, TCP_CLIENTS_PERCENT);
+    if (r >= 0)
+        r = timer_new(loop, on_tick, server, &server->ticker);
     if (r >= 0)
         timer_set(server->ticker, server->started_at + TICK_INTERVAL);
     return r;
@@ -86,6 +90,7 @@ void server_clear(struct server *server) {
     standby_clear(&server->standby);
     while (server->port_count > 0)
         port_free(server->ports[--server->port_count]);
+    client_loop_clear(&server->port_context.tcp_clients);
     for (unsigned address = 1; address <= ADDRESS_MAX; address++)
         served_receiver_free(TAKE(server->port_context.receivers[address]));
     source_set_clear(&server->sources);

@@ -210,15 +210,14 @@ def under_load(limit, start_loads):
         before = ours.daemon.resident_kb()
         idle, loaded = idle_and_loaded(start_loads(ports), lambda loaded: sample(
             ours, 6 if loaded else 1, *targets.values(), realtime=True))
-        print(f"  with --realtime: {ours.daemon.resident_kb() - before} kB more resident; the loop",
-              "gave up" if "normal priority" in ours.daemon.log else "kept", "its priority")
+        print(f"  with --realtime: {ours.daemon.resident_kb() - before} kB more resident")
+        verdict("times that the loop lost its priority", ours.daemon.log.count("normal priority"), 0)
     ratios = [summary(own).p99 / summary(calm).median for calm, own in zip(idle, loaded)]
     late = [sum(time > MANUAL_LIMIT_US for time in own) for own in loaded]
     for name, own, ratio, count in zip(targets, loaded, ratios, late):
         row(name, summary(own), f"p99 / idle median {ratio:.2f}  {count} of {len(own)} over 15 ms")
-    if limit:
-        verdict("p99 against the idle median", ratios[0], limit)
-        verdict("replies over 15 ms, against the bare responder's", late[0], late[-1])
+    verdict("p99 against the idle median", ratios[0], limit)
+    verdict("replies over 15 ms, against the bare responder's", late[0], late[-1])
 
 
 def processes():
@@ -234,10 +233,10 @@ def memory():
 
 
 def floods():
-    for tcp, control, limit in ((2, 2, 1.5), (64, 16, None)):  # the second trips the guard
+    for tcp, control in ((2, 2), (64, 16)):
         print(f" {tcp} TCP clients and {control} control clients")
-        under_load(limit, lambda ports: [start_load(rig, "flood", port, "run/control", tcp, control)
-                                         for rig, port in ports.items()])
+        under_load(1.5, lambda ports: [start_load(rig, "flood", port, "run/control", tcp, control)
+                                       for rig, port in ports.items()])
 
 
 def busy():

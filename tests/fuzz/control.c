@@ -75,8 +75,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     struct session session = {.client = {.request = on_request, .ended = on_ended},
                               .reloader = &reloader,
                               .reporter = disk};
-    REQUIRE(client_open(&session.client, server.port_context.loop, fds[0], 0) == 0);
-    sd_event_source_set_ratelimit(session.client.watch, 0, 0); /* it would only slow the search */
+    REQUIRE(client_open(&session.client, server.port_context.loop, fds[0]) == 0);
     REQUIRE(write(fds[1], data, size) == (ssize_t)size && shutdown(fds[1], SHUT_WR) == 0);
     struct database before = server.port_context.receivers[1]->model.database;
 

@@ -7,10 +7,6 @@
 #include <string.h>
 #include <sys/socket.h>
 
-/* A loop that never sleeps loses its claim on the scheduler, which the serial lines need. */
-#define TURN_INTERVAL (10 * USEC_PER_MS)
-#define TURNS_PER_INTERVAL 10
-
 static void watch_next_step(struct client *client) {
     /* A socket is always writable, which gives a request that is already here its turn. */
     bool has_work =
@@ -64,17 +60,17 @@ static int on_event(UNUSED sd_event_source *watch, int fd, uint32_t events, void
     return 0;
 }
 
-int client_open(struct client *client, sd_event *loop, int fd, int64_t priority) {
+int client_open(struct client *client, sd_event *loop, int fd) {
     struct ucred peer;
     int r =
         getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer}) < 0 ? -errno : 0;
     if (r == 0)
-        r = descriptor_watch(loop, &fd, EPOLLIN, priority, on_event, client, &client->watch);
+        r = descriptor_watch(loop, &fd, EPOLLIN, SD_EVENT_PRIORITY_NORMAL, on_event, client,
+                             &client->watch);
     if (r < 0) {
         close(fd);
         return r;
     }
-    sd_event_source_set_ratelimit(client->watch, TURN_INTERVAL, TURNS_PER_INTERVAL);
     client->uid = peer.uid;
     client->active_at = clock_now();
     return 0;

@@ -27,7 +27,7 @@ struct client {
 };
 
 /* Takes over `fd`, on failure too. */
-int client_open(struct client *client, sd_event *loop, int fd, int64_t priority);
+int client_open(struct client *client, sd_event *loop, int fd);
 void client_close(struct client *client);
 
 /* Queues a line. False if the client is too far behind. */

@@ -14,6 +14,7 @@
 
 #define CONTROL_SESSIONS_MAX 16
 #define SESSIONS_MAX (CONTROL_SESSIONS_MAX + REPORTS_SESSIONS_MAX)
+#define CLIENTS_PERCENT 4 /* of a core */
 #define REPORTER_NICENESS 19
 #define TRACED_BYTES_MAX 512
 
@@ -35,6 +36,7 @@ struct listener {
 struct control {
     struct reloader *reloader;
     struct job_queue *reporter;
+    struct client_loop clients;
     int folder_fd, lock_fd, spare_fd;
     struct listener listeners[2];
     struct session_slot slots[SESSIONS_MAX]; /* in use while their client has a watch */
@@ -148,7 +150,7 @@ static int on_incoming(sd_event_source *watch, int listener_fd, UNUSED uint32_t 
                                               .reporter = control->reporter,
                                               .reports_only = listener->reports_only,
                                               .number = (unsigned)(slot - listener->slots)}};
-    client_open(&slot->session.client, sd_event_source_get_event(watch), fd, CLIENT_PRIORITY);
+    client_open(&slot->session.client, sd_event_source_get_event(watch), fd);
     return 0;
 }
 
@@ -180,7 +182,7 @@ static int start_listening(struct listener *listener, sd_event *loop) {
     const struct group *group = listener->reports_only ? getgrnam(REPORTS_GROUP) : NULL;
     if (group && fchownat(control->folder_fd, listener->name, (uid_t)-1, group->gr_gid, 0) < 0)
         log_event(EVENT_DEBUG, NO_SUBJECT, "the reports socket stays with the daemon's own group");
-    return descriptor_watch(loop, &fd, EPOLLIN, CLIENT_PRIORITY, on_incoming, listener,
+    return descriptor_watch(loop, &fd, EPOLLIN, SD_EVENT_PRIORITY_NORMAL, on_incoming, listener,
                             &listener->watch);
 }
 
@@ -199,8 +201,10 @@ int control_new(const char *runtime_dir, struct reloader *reloader, struct contr
     int r = take_folder(control, runtime_dir);
     if (r >= 0)
         r = job_queue_new(loop, REPORTER_NICENESS, &control->reporter);
+    if (r >= 0)
+        r = client_loop_start(&control->clients, loop, CLIENTS_PERCENT);
     for (size_t i = 0; r >= 0 && i < ARRAY_LENGTH(control->listeners); i++)
-        r = start_listening(&control->listeners[i], loop);
+        r = start_listening(&control->listeners[i], control->clients.loop);
     if (r < 0) {
         control_free(control);
         return r;
@@ -220,6 +224,7 @@ void control_free(struct control *control) {
             unlinkat(control->folder_fd, control->listeners[i].name, 0);
         sd_event_source_disable_unref(control->listeners[i].watch);
     }
+    client_loop_clear(&control->clients);
     job_queue_free(control->reporter);
     close_descriptor(&control->spare_fd);
     close_descriptor(&control->lock_fd);

@@ -1,11 +1,9 @@
 /* What serial and TCP ports share: finding the receiver, counting, logging and tracing. */
 #pragma once
 
+#include "daemon/ports/client_loop.h"
 #include "daemon/ports/line_diagnosis.h"
 #include "daemon/served_receiver/served_receiver.h"
-
-/* TCP clients and control clients take turns, after everything else. */
-#define CLIENT_PRIORITY (SD_EVENT_PRIORITY_NORMAL + 10)
 
 #define PORT_PROBLEM_SIZE 200
 
@@ -20,6 +18,7 @@ enum traffic {
 /* What the ports reach: shared, and changed by reloads. */
 struct port_context {
     sd_event *loop;
+    struct client_loop tcp_clients;
     struct served_receiver *receivers[ADDRESS_MAX + 1];
     bool is_standby;
     /* NULL while nobody listens. A frame comes as its address and PDU. */

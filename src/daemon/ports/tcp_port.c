@@ -1,7 +1,7 @@
 /*
  * Modbus over TCP. Invariants: a connection has room for one reply, and is read only when it holds
  * no whole request, so the kernel's window holds back a client that floods or never reads. Each
- * gets one request a turn, at a lower priority than the serial lines.
+ * gets one request a turn, on the client loop that all TCP ports share.
  */
 #include "daemon/ports/tcp_port.h"
 
@@ -16,9 +16,6 @@
 
 #define SOCKET_BUFFER_SIZE 16384
 #define BACKLOG 64
-/* A loop that never sleeps loses its claim on the scheduler, which the serial lines need. */
-#define TURN_INTERVAL (2 * USEC_PER_MS)
-#define TURNS_PER_INTERVAL 10
 /* A client that restarts leaves its old connection behind, and must not be locked out by it. */
 #define IDLE_TO_REPLACE (10 * USEC_PER_S)
 
@@ -187,11 +184,9 @@ static int on_incoming(sd_event_source *listener, int listener_fd, UNUSED uint32
                  allowed ? "max_connections is reached" : "'allow' does not name it");
         return 0;
     }
-    if (sd_event_add_io(port->context->loop, &connection->watch, fd, EPOLLIN, on_connection,
-                        connection) < 0)
+    if (sd_event_add_io(port->context->tcp_clients.loop, &connection->watch, fd, EPOLLIN,
+                        on_connection, connection) < 0)
         return 0;
-    sd_event_source_set_priority(connection->watch, CLIENT_PRIORITY);
-    sd_event_source_set_ratelimit(connection->watch, TURN_INTERVAL, TURNS_PER_INTERVAL);
     set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
     connection->exchange =
         (struct exchange){.port = port, .send = send_reply, .peer = connection->peer_text};
@@ -215,8 +210,8 @@ static int start_listening(struct tcp_port *tcp) {
     set_option(fd, SOL_SOCKET, SO_SNDBUF, SOCKET_BUFFER_SIZE);
     if (bind(fd, &address->any, socket_address_length(address)) < 0 || listen(fd, BACKLOG) < 0)
         return -errno;
-    return descriptor_watch(tcp->port.context->loop, &fd, EPOLLIN, CLIENT_PRIORITY, on_incoming,
-                            tcp, &tcp->listener);
+    return descriptor_watch(tcp->port.context->tcp_clients.loop, &fd, EPOLLIN,
+                            SD_EVENT_PRIORITY_NORMAL, on_incoming, tcp, &tcp->listener);
 }
 
 static const char *reason_to_drop(const struct connection *connection, usec_t now) {
