@@ -1,10 +1,12 @@
 import itertools
+import signal
+import struct
 import time
 
 import pytest
 
 from support.rig import healthy, readings
-from support.wire import wait_until
+from support.wire import to_floats, wait_until
 
 BOTH, ONLY_1, ONLY_2, FAILED = 0xC0, 0x40, 0x80, 0x8101
 TWO = 'transmitters = ( { type = "mtl831b"; }, { type = "mtl831b"; } );'
@@ -123,3 +125,32 @@ def test_recalibration_keeps_a_drifting_transmitter_within_a_tenth_of_a_degree(r
     while time.monotonic() < until:
         errors.append(rig.a.values(first=9)[0] - 500)
     assert 0.03 < max(errors) < 0.1 and min(errors) > -0.1 and master.status() == BOTH
+
+
+def test_a_stalled_daemon_does_not_wake_with_old_values_that_look_live(rig):
+    sim = simulate(rig)
+    master = rig.start(sources=source("stale_after_ms = 1000; timeout_ms = 900;"))
+    sim.tell("line 1 slow 200")  # so the stall finds a request out, whose reply then grows old
+    sim.tell("line 2 slow 200")
+    for value in (2, 3, 4):
+        wait_until(lambda: master.values() == pytest.approx([value - 1], abs=0.001))
+        rig.daemon.process.send_signal(signal.SIGSTOP)
+        time.sleep(0.3)
+        rig.set_readings(healthy(value=f"{value} mV"))
+        time.sleep(1)
+        master.send_request(bytes.fromhex("04 0004 000c"), 1)
+        rig.daemon.process.send_signal(signal.SIGCONT)
+        words = struct.unpack(">12H", master.receive_reply(1)[2:])
+        while words[0] & FAILED == FAILED:
+            words = master.read(30005, 12)
+        assert to_floats(words[10:]) == pytest.approx([value], abs=0.001)
+
+
+def test_with_both_highways_lost_the_values_are_held_until_they_are_stale(rig):
+    sim = simulate(rig)
+    master = rig.start(sources=source("stale_after_ms = 4000; timeout_ms = 100; retries = 0;"))
+    sim.tell("line 1 silence on")
+    sim.tell("line 2 silence on")
+    wait_until(lambda: master.status() == 0)
+    assert master.values() == pytest.approx([1], abs=0.001)
+    wait_until(lambda: master.status() & FAILED == FAILED)

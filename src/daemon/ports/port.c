@@ -316,6 +316,10 @@ void port_serve(struct exchange *exchange, const struct frame *request) {
     port->counters.requests++;
     port_note_request(port, exchange->received_at);
 
+    usec_t now = clock_now();
+    for (unsigned position = 0; served && position < TRANSMITTER_COUNT; position++)
+        subscription_check_age(&served->subscriptions[position], now);
+
     struct frame reply;
     bool behind = served && is_behind_primary(port, served);
     if (served && served->model.ready && !behind) {

@@ -8,6 +8,7 @@
 #include <string.h>
 
 struct cache_entry {
+    const struct sample_cache *cache;
     enum {
         ENTRY_UNKNOWN,
         ENTRY_LIVE,
@@ -41,6 +42,7 @@ static struct cache_entry *find_or_add(struct sample_cache *cache, unsigned numb
     struct cache_entry *entry = cache->by_number[number - 1];
     if (entry || !(entry = calloc(1, sizeof *entry)))
         return entry;
+    entry->cache = cache;
     entry->stale_at = USEC_NEVER;
     if (cache->failed_unseen[number / 8] & 1 << number % 8) {
         entry->state = ENTRY_FAILED;
@@ -78,17 +80,21 @@ static void fail(struct cache_entry *entry, const char *reason) {
     notify_all(entry);
 }
 
+static void fail_as_stale(struct cache_entry *entry) {
+    char reason[FAILURE_REASON_SIZE];
+    snprintf(reason, sizeof reason, "no readings for %u ms",
+             (unsigned)(entry->cache->stale_after / USEC_PER_MS));
+    fail(entry, reason);
+}
+
 static void forget(struct cache_entry *entry) {
     free(entry->explanations);
-    *entry = (struct cache_entry){.stale_at = USEC_NEVER};
+    *entry = (struct cache_entry){.cache = entry->cache, .stale_at = USEC_NEVER};
 }
 
 static int on_check(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
     struct sample_cache *cache = userdata;
     usec_t now = clock_now();
-    char reason[FAILURE_REASON_SIZE];
-    snprintf(reason, sizeof reason, "no readings for %u ms",
-             (unsigned)(cache->stale_after / USEC_PER_MS));
     cache->next_check = USEC_NEVER;
     for (unsigned number = 1; number <= cache->highest; number++) {
         struct cache_entry *entry = find(cache, number);
@@ -99,7 +105,7 @@ static int on_check(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *us
         else if (LIST_EMPTY(&entry->subscriptions))
             forget(entry); /* a plugin need not poll what nobody uses */
         else
-            fail(entry, reason);
+            fail_as_stale(entry);
     }
     return 0;
 }
@@ -210,6 +216,12 @@ void subscription_cancel(struct subscription *subscription) {
         LIST_REMOVE(subscription, link);
     subscription->entry = NULL;
     subscription->heard_at = subscription->stale_at = 0;
+}
+
+void subscription_check_age(const struct subscription *subscription, usec_t now) {
+    struct cache_entry *entry = subscription->entry;
+    if (entry && now >= entry->stale_at)
+        fail_as_stale(entry);
 }
 
 usec_t subscription_heard_at(const struct subscription *subscription) {

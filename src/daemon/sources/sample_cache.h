@@ -55,6 +55,9 @@ int sample_cache_subscribe(struct sample_cache *cache, unsigned number,
                            struct subscription *subscription);
 void subscription_cancel(struct subscription *subscription);
 
+/* Fails its transmitter now if that is due. After a stall, a request can come before the timer. */
+void subscription_check_age(const struct subscription *subscription, usec_t now);
+
 /* When its transmitter was last heard; 0 for never. */
 usec_t subscription_heard_at(const struct subscription *subscription);
 

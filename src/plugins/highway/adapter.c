@@ -23,6 +23,7 @@ static void report_round(const struct adapter *adapter) {
 static void next_transmitter(struct adapter *adapter) {
     while (++adapter->number <= HIGHWAY_TRANSMITTERS) {
         if (adapter->host->describe(adapter->host, adapter->number, &adapter->expected)) {
+            adapter->asked_at = clock_now();
             read_block(adapter, ASKED_SCAN, HIGHWAY_SCAN_BLOCK(adapter->number), SCAN_LENGTH);
             return;
         }
@@ -49,7 +50,9 @@ static void finish_transmitter(struct adapter *adapter) {
     struct transmitter_scan *scan = current_scan(adapter);
     enum hearing *hearing = &adapter->hearing[adapter->number - 1];
     struct mtl838d_sample sample;
-    if (transmitter_scan_take_sample(scan, &sample)) {
+    /* If we were stalled, the reply has waited for us, and the daemon would take it as new. */
+    bool recent = clock_now() - adapter->asked_at < adapter->host->stale_after_ms * USEC_PER_MS;
+    if (transmitter_scan_take_sample(scan, &sample) && recent) {
         if (*hearing == HEARING_DOWN)
             plugin_log(adapter->host, MTL838D_INFO, "highway %u: transmitter %u is heard again",
                        adapter->highway, adapter->number);

@@ -32,6 +32,7 @@ struct adapter {
     usec_t round_began;
     bool round_has_reads;
     char round_error[MASTER_EXPLANATION_SIZE]; /* of a read that failed in it; empty for none */
+    usec_t asked_at;                           /* for the scan in hand */
     unsigned number;                           /* the transmitter in hand */
     struct mtl838d_transmitter expected;
     enum {
