@@ -201,6 +201,12 @@ with one request.
 	of polling it makes all the reads that use this function. In each later round
 	it repeats only one of them, in turn.
 
+*settings_checksum* (default: none)
+	A value that changes whenever the device's settings do, written as a channel
+	is: { register = 7; type = "uint32"; }. Every round reads it. When it has
+	changed, the daemon reads all the settings again before it uses the readings.
+	Without it, a new setting can go unnoticed for several rounds.
+
 In this example, registers 1 to 7 are read with one request, although only every
 second one is needed:
 

@@ -36,6 +36,7 @@ void module_clear(struct module *module) {
     for (unsigned i = 0; i < module->block_count; i++)
         free(module->blocks[i].items);
     free(module->blocks);
+    point_free(module->settings_checksum);
     free(module->profile_path);
 }
 
@@ -223,6 +224,15 @@ bool module_convert(struct module *module) {
         certain &= convert_point(module, module->parts[i]->cold_junction);
     }
     return certain;
+}
+
+bool module_note_checksum(struct module *module) {
+    const struct point *point = module->settings_checksum;
+    const uint16_t *words = point ? find_items(module, point->place, point->type->width) : NULL;
+    uint64_t before = module->last_checksum;
+    if (words)
+        module->last_checksum = gather_bits(point, words) & point->mask;
+    return module->last_checksum != before;
 }
 
 static bool was_read(const struct module *module, const struct point *point) {

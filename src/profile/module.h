@@ -107,6 +107,8 @@ struct module {
 
     uint8_t settings_function; /* a round makes only one of its reads; 0 for none */
     unsigned settings_index;
+    struct point *settings_checksum; /* or NULL */
+    uint64_t last_checksum;
 
     bool reports_fault;   /* by its open_when, in its last scan */
     bool reports_failure; /* by its fail_when */
@@ -137,6 +139,9 @@ void block_fill(struct block *block, const struct frame *reply);
  * read gave the same case before it, in the last scan, and after it. False if that left any open.
  */
 bool module_convert(struct module *module);
+
+/* After a whole scan. True if its settings_checksum differs from that at the call before. */
+bool module_note_checksum(struct module *module);
 
 /* Why a point is open in the sample of its module's last scan. "It" is the module. */
 const char *point_problem(const struct point *point);

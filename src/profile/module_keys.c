@@ -121,6 +121,21 @@ static void read_part(struct reader *reader, struct section *own, struct section
             "them as in channels = ( { channel = 1; register = 3001; type = \"float32\"; } );");
 }
 
+static void read_settings_checksum(struct reader *reader, struct section *section) {
+    const config_setting_t *group = section_get(section, "settings_checksum");
+    struct section entry;
+    if (!group || !section_begin(&entry, group, "settings_checksum", section->diagnostics))
+        return;
+    struct point defaults = point_defaults();
+    defaults.place = reader->defaults.place;
+    struct point *point = new_point(reader, &entry, 0, defaults);
+    reader->module->settings_checksum = point;
+    if (point && point->place.function == reader->module->settings_function)
+        section_error(&entry, "function",
+                      "must differ from settings_function, or not every round would read it");
+    section_finish(&entry);
+}
+
 static void read_profile_and_module(struct reader *reader, struct section *own,
                                     struct section *profile) {
     struct section *sections[] = {profile, own};
@@ -136,6 +151,7 @@ static void read_profile_and_module(struct reader *reader, struct section *own,
         section_unsigned(sections[i], "max_gap", 0, QUERY_REGISTERS_MAX, &reader->max_gap);
     }
     read_part(reader, own, profile, reader->first_channel);
+    read_settings_checksum(reader, section_with_key(own, profile, "settings_checksum"));
 
     struct section *section = section_with_key(own, profile, "more_transmitters");
     const config_setting_t *list;

@@ -1,4 +1,5 @@
 import itertools
+import json
 import struct
 
 import pytest
@@ -289,6 +290,10 @@ def test_a_receiver_as_the_highway_adapter(rig):
         assert master.alarms()[2] == [2] and master.status() & 0xFE0 == 0x60
         hardware.write(40129 + 4, 0x4000)  # a gain of 2 on input 3
         wait_until(lambda: master.alarms()[2] == [2, 3])
+        hardware.write(40321 + 6, 0x4000)  # an output zero of 2 on input 4
+        wait_until(lambda: master.alarms()[2] == [2, 3, 4])
+        inputs = json.loads(rig.ctl("inputs", "--json").stdout)["receivers"][0]["inputs"]
+        assert [entry["statistics"]["highest"] for entry in inputs[2:4]] == [1, 1]
         unit.set_readings(healthy())
         wait_until(lambda: master.status() & 0xFE0 == 0x220)  # the failed one holds its aux bit
         unit.set_readings(healthy(1) + healthy(2))

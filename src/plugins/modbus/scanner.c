@@ -26,9 +26,13 @@ static void next_module(struct scanner *scanner) {
     scanner->reading_again = false;
 }
 
-/* After any error all are read again, since the module may have been set up anew. */
+/* Also after any error, since the module may have been set up anew. */
+static bool reads_all_settings(const struct scanner *scanner, const struct module *module) {
+    return !module->polled || module->error != 0 || scanner->reading_again;
+}
+
 static void skip_settings(struct scanner *scanner, const struct module *module) {
-    while (scanner->block_index < module->block_count && module->polled && module->error == 0 &&
+    while (scanner->block_index < module->block_count && !reads_all_settings(scanner, module) &&
            block_holds_settings(module, &module->blocks[scanner->block_index]) &&
            scanner->block_index != module->settings_index)
         scanner->block_index++;
@@ -147,7 +151,10 @@ static void take_reply(struct scanner *scanner, struct module *module, int resul
 }
 
 static void finish_scan(struct scanner *scanner, struct module *module) {
-    if (!module_convert(module) && !scanner->reading_again) {
+    /* A change during the second reading is left for the next round to find. */
+    bool settings_changed = !scanner->reading_again && module_note_checksum(module) &&
+                            !reads_all_settings(scanner, module);
+    if ((!module_convert(module) || settings_changed) && !scanner->reading_again) {
         scanner->reading_again = true;
         scanner->block_index = 0;
         scanner->error = 0;

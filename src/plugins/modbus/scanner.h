@@ -24,7 +24,7 @@ struct scanner {
     bool new_timeout; /* a module has newly timed out in this round */
     usec_t module_began;
     int error;          /* of the current module */
-    bool reading_again; /* that module, since one of its cases changed */
+    bool reading_again; /* that module, since one of its cases or its settings changed */
 };
 
 int scanner_start(struct scanner *scanner, sd_event *loop, const struct master_settings *settings);
