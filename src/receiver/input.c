@@ -3,6 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+/* Words from another format, read as a float, are mostly far below this. No real gain is. */
+#define GAIN_MIN 1e-20
+
 const char *const force_kind_names[] = {
     [FORCE_VALUE] = "value", [FORCE_HOLD] = "hold", [FORCE_OPEN] = "open"};
 
@@ -76,7 +79,8 @@ struct scaling scaling_in_service(const struct database *database,
 bool scaling_is_valid(const struct scaling *scaling) {
     const double *p = scaling->parameters;
     return isfinite(p[IPZERO]) && isfinite(p[GAIN]) && isfinite(p[OPZERO]) &&
-           !isnan(p[HIGH_ALARM]) && !isnan(p[LOW_ALARM]);
+           (p[GAIN] == 0 || fabs(p[GAIN]) >= GAIN_MIN) && !isnan(p[HIGH_ALARM]) &&
+           !isnan(p[LOW_ALARM]);
 }
 
 double scaling_engineering(const struct scaling *scaling, double measurement) {

@@ -175,6 +175,16 @@ def test_words_left_from_another_format_are_never_live_scaling(rig):
             assert master.alarms(old + 1)[2] == list(range(1, 17)), (old, new)
 
 
+@pytest.mark.parametrize("old, new", [(0, 1), (1, 0), (4, 0), (4, 1), (6, 0), (6, 1)])
+def test_the_factory_s_words_are_not_live_in_another_float_format(rig, old, new):
+    master = rig.start('data_format = "bcd3";')
+    master.write(40016, old)
+    master.coil(5)
+    master.write(40016, new)
+    master.coil(CONFIRM)
+    assert master.alarms()[2] == list(range(1, 17))
+
+
 @pytest.mark.parametrize("floats", [0, 1])
 def test_floats_that_a_master_wrote_are_not_live_in_an_integer_format(rig, floats):
     master = rig.start('data_format = "bcd3";')
