@@ -277,6 +277,8 @@ The wire reads these from standard input:
 
 	*late* is how often a busy machine delayed the wire by more than 3 ms. After
 	such a delay, senders wait for a free line, so the wire can miss a collision.
+	A delay of more than 10 ms can tear a frame, or hide one slave's reply from
+	another. The wire prints a line for each of those, as it happens.
 
 *cut* _LINK_
 	Disconnect this end from the pair.

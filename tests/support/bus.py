@@ -11,6 +11,7 @@ Each end runs as the program that has it open sets it. Programs may be killed an
 import fcntl
 import json
 import os
+import re
 import struct
 import subprocess
 import termios
@@ -44,6 +45,10 @@ class Bus:
         """collisions, late, quiet, and ends: {name: {sent, received, errors, open}}."""
         self.program.tell("counts")
         return json.loads(self.program.log.rsplit("ok: ", 1)[1].splitlines()[0])
+
+    def holdups_ms(self):
+        """Each time so far that a busy machine has delayed the wire enough to matter."""
+        return [int(ms) for ms in re.findall(r"held up for (\d+) ms", self.program.log)]
 
     def collisions(self):
         return self.counts()["collisions"]

@@ -39,6 +39,7 @@ def test_overlapping_senders_collide_unless_the_wire_was_held_up(rig):
     y.pause(0.05)
     bus.program.process.send_signal(signal.SIGCONT)
     assert z.receive(11) == b"firstsecond" and bus.collisions() == 0
+    assert max(bus.holdups_ms()) >= 80
 
     def collide():
         z.drain()

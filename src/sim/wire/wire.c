@@ -17,6 +17,7 @@
 #define BUSY_TURN USEC_PER_MS
 #define QUIET_TURN (10 * USEC_PER_MS) /* only to notice when we are held up */
 #define LATE (3 * USEC_PER_MS)
+#define LATE_TO_TELL (10 * USEC_PER_MS)
 
 struct run {
     struct wire wire;
@@ -34,6 +35,8 @@ static void take_turn(struct run *run) {
     usec_t now = clock_now();
     if (now > run->due + LATE) {
         wire->late_turns++;
+        if (now > run->due + LATE_TO_TELL)
+            printf("held up for %u ms\n", (unsigned)((now - run->due) / USEC_PER_MS));
         run->behind_until = now + (now - run->due);
     }
     for (size_t i = 0; i < wire->pair.count; i++)
