@@ -149,9 +149,9 @@ A serial port also takes the keys in SERIAL LINES.
 	"primary" and "standby" are for two boxes that have the same receivers on
 	one two-wire line. The standby answers a read only if the primary has not.
 	It carries out the writes that the primary acknowledges, and refuses others
-	with exception 06, on all of its ports. A box whose receiver has a failed
-	transmitter lets the other answer first. The master needs a longer timeout,
-	which *mtl838ctl status* gives. The guide standby.md has the rest.
+	with exception 06, or 01 on a read-only port. A box whose receiver has a
+	failed transmitter lets the other answer first. The master needs a longer
+	timeout, which *mtl838ctl status* gives. The guide standby.md has the rest.
 
 *takeover_ms* (default: 100)
 	How long each box of a pair has to begin its reply, from 10 to 10000 ms. The
@@ -259,8 +259,8 @@ sources = (
 	and have no *address_offset* or *framing*. Each second the standby reads the
 	database of every receiver that its own file has, and stores what differs.
 
-	The primary's settings then replace those of this file. A master's write gets
-	exception 06, and *mtl838ctl apply*, *confirm* and *reset* are refused.
+	The primary's settings then replace those of this file. A master's write is
+	refused as on any standby. So are *mtl838ctl apply*, *confirm* and *reset*.
 
 # SERIAL LINES
 
@@ -497,6 +497,9 @@ a highway while all of these are true:
 - The adapter of that highway answers.
 - The transmitter's scan counter has changed within *stale_after_ms*.
 - The transmitter has been recalibrated within the last 8 seconds.
+
+If it is lost on both highways, STATUS shows that at once. Its values stay as
+they were for the rest of *stale_after_ms*, and then it counts as failed.
 
 *adapters* (required, unless there is connect)
 	A list of one or two serial devices. The first is the adapter of highway 1,

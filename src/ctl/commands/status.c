@@ -78,9 +78,13 @@ static void print_field_line(const char *source, const json_t *line) {
     if (!is_at(line, "open"))
         printf("  Closed: %s\n", text_at(line, "problem"));
     const json_t *times = json_object_get(line, "round_time_us");
-    printf("  Load %.0f %%; a round takes %.1f ms, at worst %.1f; %lld bad and %lld stray frames\n",
-           100 * number_at(line, "load"), number_at(times, "mean") / 1000,
-           number_at(times, "worst") / 1000, integer_at(line, "bad_frames"),
+    printf("  Load %.0f %%; ", 100 * number_at(line, "load"));
+    if (number_at(times, "worst") > 0)
+        printf("a round takes %.1f ms, at worst %.1f", number_at(times, "mean") / 1000,
+               number_at(times, "worst") / 1000);
+    else
+        printf("no round has ended yet");
+    printf("; %lld bad and %lld stray frames\n", integer_at(line, "bad_frames"),
            integer_at(line, "stray_frames"));
     json_t *rows = json_pack("[[sssssss]]", "MODULE", "STATE", "REQUESTS", "TIMEOUTS", "EXCEPTIONS",
                              "MEAN/WORST MS", "");

@@ -108,6 +108,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_nist_point_is_met_in_both_directions),
         cmocka_unit_test(the_inverse_is_within_a_thousandth_of_a_degree_everywhere),
+        cmocka_unit_test(the_ice_point_is_exactly_0),
         cmocka_unit_test(past_its_ends_a_curve_is_straight),
         cmocka_unit_test(pt100_meets_the_iec_table),
         cmocka_unit_test(the_other_rtds_meet_their_tables),
