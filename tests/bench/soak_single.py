@@ -15,6 +15,9 @@ from usage import Usage
 # Scan n has n / 10 mV on every channel, wrapping below the factory's alarm.
 SCANS = 500
 FRESH_WITHIN = 3
+SCAN_INTERVAL = 0.05
+# Less than the source waits for an adapter.
+STALL_MIN = 0.1
 
 
 class Soak:
@@ -44,17 +47,27 @@ class Soak:
     def running(self):
         return not self.done.is_set() and time.monotonic() < self.began + self.seconds
 
+    def last_stall(self):
+        """How long the machine has held this test up of late, and so the simulator too."""
+        times = [*self.written_at[-round(FRESH_WITHIN / SCAN_INTERVAL):], time.monotonic()]
+        longest = max(after - before for before, after in zip(times, times[1:])) - SCAN_INTERVAL
+        return longest if longest >= STALL_MIN else 0
+
     def check(self, master, name):
         words = master.read(30005, 42)
         self.counts[name] += 1
-        assert words[0] & 0xC0 and not words[0] & ~0xC2 and not any(words[4:10]), words
+        assert not words[0] & ~0xC2 and not any(words[4:10]), words
+        if not words[0] & 0xC0:  # the adapter on the highway that is left has missed a reply
+            assert self.last_stall(), words
+            self.counts["with neither highway, after a stall"] += 1
         values = to_floats(words[10:])
         scan = round(values[0] * 10)
         assert all(abs(value - scan / 10) < 0.001 for value in values), f"torn: {values}"
         newest = len(self.written_at) - 1
         scan = newest - (newest - scan) % SCANS
-        assert scan == newest or (scan >= 0 and time.monotonic() - self.written_at[scan + 1]
-                                  < FRESH_WITHIN), f"stale: scan {scan} of {newest}"
+        assert scan >= 0, f"scan {scan} of {newest}"
+        age = time.monotonic() - self.written_at[scan + 1] if scan < newest else 0
+        assert age < FRESH_WITHIN or age < FRESH_WITHIN + self.last_stall(), f"{age} s old"
 
     def poll_and_unplug(self):
         while self.running():
@@ -81,7 +94,7 @@ class Soak:
                     self.check(client, "TCP")
 
     def move_readings(self):
-        while self.running() and not self.done.wait(0.05):
+        while self.running() and not self.done.wait(SCAN_INTERVAL):
             self.written_at.append(time.monotonic())
             self.rig.set_readings(healthy(value=f"{(len(self.written_at) - 1) % SCANS / 10} mV"))
 

@@ -43,8 +43,7 @@ class Bus:
 
     def counts(self):
         """collisions, late, quiet, and ends: {name: {sent, received, errors, open}}."""
-        self.program.tell("counts")
-        return json.loads(self.program.log.rsplit("ok: ", 1)[1].splitlines()[0])
+        return json.loads(self.program.tell("counts"))
 
     def holdups_ms(self):
         """Each time so far that a busy machine has delayed the wire enough to matter."""

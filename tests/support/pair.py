@@ -71,15 +71,27 @@ class Trial:
     def __init__(self, pair, seed):
         self.pair, self.seed, self.timeout = pair, seed, pair.timeout()
         self.counts = dict.fromkeys(
-            ["polls", "by standby", "writes", "refused", "cut off", "missed", "wrong"], 0)
+            ["polls", "by standby", "writes", "refused", "cut off", "lost by the model", "missed",
+             "wrong"], 0)
+        self.holdups_seen = 0
         self.slowest = 0
         self.gains = [1]  # all since the last write that was acknowledged
         self.unplugged_at = self.outage = None
         self.ended = False
 
+    def model_was_held_up(self):
+        """Since the last call. The boxes could then not hear each other, as on no real wire."""
+        before, self.holdups_seen = self.holdups_seen, len(self.pair.bus.holdups_ms())
+        if self.holdups_seen > before:
+            time.sleep(self.timeout)
+            self.pair.bus.wait_quiet()
+            self.pair.master.drain()  # a late or second reply would pass for the next one
+        return self.holdups_seen > before
+
     def exchange(self, pdu, length):
         """The reply's PDU, or None. `length` is that of a normal reply's."""
         master, request, data = self.pair.master, rtu(b"\1" + pdu), b""
+        self.model_was_held_up()
         began = time.monotonic()
         master.send(request)
         sent = master.sent_by
@@ -91,6 +103,10 @@ class Trial:
         if len(data) >= 5 and data == rtu(data[:-2]):
             self.slowest = max(self.slowest, time.monotonic() - sent)
             return data[1:-2]
+        self.pair.bus.counts()  # a wire that is still held up has not said so yet
+        if self.model_was_held_up():
+            self.counts["lost by the model"] += 1
+            return None
         cut_off = data and self.unplugged_at and self.unplugged_at >= began
         self.counts["cut off" if cut_off else "missed"] += 1
         if cut_off:  # as a master does, so that no late byte spoils the next reply

@@ -8,6 +8,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 
 from .wire import PATIENCE, Pty, Tcp, wait_until
 
@@ -34,7 +35,7 @@ def readings(changes, transmitter=1):
 
 class Program:
     def __init__(self, command, log_path, **options):
-        self.log_path = log_path
+        self.log_path, self.telling = log_path, threading.Lock()
         options["env"] = os.environ | SANITIZERS | options.get("env", {})
         with open(log_path, "wb") as log:
             options = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log} | options
@@ -55,11 +56,12 @@ class Program:
         return wait_until(found, f"'{pattern}' in {self.log_path}", patience)
 
     def tell(self, line):
-        """For mtl838-sim, which takes commands on its standard input."""
-        done = self.log.count("ok: ")
-        self.process.stdin.write(line.encode() + b"\n")
-        self.process.stdin.flush()
-        self.wait_log("ok: ", done + 1)
+        """For mtl838-sim, which takes commands on its standard input. Returns its answer."""
+        with self.telling:
+            done = self.log.count("ok: ")
+            self.process.stdin.write(line.encode() + b"\n")
+            self.process.stdin.flush()
+            return self.wait_log("ok: (.*)\n", done + 1)[done]
 
     def stop(self, how=signal.SIGTERM):
         if self.process.poll() is None:
