@@ -81,9 +81,10 @@ gives each device's line settings and fault signal, and the profile's source.
 	A hardware MTL838B-MBF with the factory's scaling, used to read its MTL831B
 	transmitters. This profile gives two transmitters.
 
-	The first round reads all the unit's scaling. At 1200 baud that takes more
-	than the default *stale_after_ms*, so the transmitters count as failed until
-	the second round. To avoid that, set *stale_after_ms* to 15000.
+	The daemon reads all the unit's scaling at the start, and whenever the unit's
+	CHECKSUM changes. At 2400 baud or less that can take more than the default
+	*stale_after_ms*, so the transmitters count as failed for a moment. To avoid
+	that, set *stale_after_ms* to 20000.
 
 *owen-mv110-8a*
 	The OWEN MV110-8A, with eight channels. The module must state their *unit*.
@@ -206,6 +207,9 @@ with one request.
 	is: { register = 7; type = "uint32"; }. Every round reads it. When it has
 	changed, the daemon reads all the settings again before it uses the readings.
 	Without it, a new setting can go unnoticed for several rounds.
+
+	The last readings stand meanwhile. They go stale if the value keeps changing,
+	or if a round and all those reads take longer than *stale_after_ms*.
 
 In this example, registers 1 to 7 are read with one request, although only every
 second one is needed:

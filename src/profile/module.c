@@ -226,13 +226,13 @@ bool module_convert(struct module *module) {
     return certain;
 }
 
-bool module_note_checksum(struct module *module) {
+void module_note_checksum(struct module *module) {
     const struct point *point = module->settings_checksum;
     const uint16_t *words = point ? find_items(module, point->place, point->type->width) : NULL;
-    uint64_t before = module->last_checksum;
-    if (words)
-        module->last_checksum = gather_bits(point, words) & point->mask;
-    return module->last_checksum != before;
+    uint64_t checksum = words ? gather_bits(point, words) & point->mask : module->last_checksum;
+    module->settings_changed = module->has_checksum && checksum != module->last_checksum;
+    module->has_checksum |= words != NULL;
+    module->last_checksum = checksum;
 }
 
 static bool was_read(const struct module *module, const struct point *point) {

@@ -109,6 +109,8 @@ struct module {
     unsigned settings_index;
     struct point *settings_checksum; /* or NULL */
     uint64_t last_checksum;
+    bool has_checksum;
+    bool settings_changed; /* they may be older than the readings of its last scan */
 
     bool reports_fault;   /* by its open_when, in its last scan */
     bool reports_failure; /* by its fail_when */
@@ -140,8 +142,8 @@ void block_fill(struct block *block, const struct frame *reply);
  */
 bool module_convert(struct module *module);
 
-/* After a whole scan. True if its settings_checksum differs from that at the call before. */
-bool module_note_checksum(struct module *module);
+/* After a whole scan. Sets `settings_changed` if the checksum differs from the scan before. */
+void module_note_checksum(struct module *module);
 
 /* Why a point is open in the sample of its module's last scan. "It" is the module. */
 const char *point_problem(const struct point *point);

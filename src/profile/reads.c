@@ -100,6 +100,18 @@ static int add_blocks(struct module *module, const struct spans *spans, bool for
     return 0;
 }
 
+/* It vouches for the settings only as they were until it was read. */
+static void move_checksum_last(struct module *module) {
+    const struct point *point = module->settings_checksum;
+    for (unsigned i = 0; point && i + 1 < module->block_count; i++) {
+        struct block block = module->blocks[i];
+        if (block_covers(&block, point->place, point->type->width)) {
+            module->blocks[i] = module->blocks[i + 1];
+            module->blocks[i + 1] = block;
+        }
+    }
+}
+
 /* A case's register is read with its value where one read can hold both, and otherwise last. */
 int module_plan_reads(struct module *module, unsigned max_registers, unsigned max_gap) {
     AUTO_FREE struct spans *spans = malloc(sizeof *spans);
@@ -113,6 +125,7 @@ int module_plan_reads(struct module *module, unsigned max_registers, unsigned ma
     int r = add_blocks(module, spans, false);
     if (r < 0)
         return r;
+    move_checksum_last(module);
 
     spans->count = 0;
     for (unsigned i = 0; i < module->part_count; i++) {

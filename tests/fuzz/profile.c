@@ -20,7 +20,7 @@ static void answer(struct module *module, const uint8_t *data, size_t size) {
     module_convert(module);
     module_convert(module); /* a case from another read counts only the second time */
     module_note_checksum(module);
-    REQUIRE(!module_note_checksum(module));
+    REQUIRE(!module->settings_changed);
     for (unsigned i = 0; i < module->part_count; i++) {
         struct part *part = module->parts[i];
         struct mtl838d_sample sample = {0};

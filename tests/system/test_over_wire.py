@@ -110,7 +110,7 @@ def test_an_mtl831b_on_a_highway(rig, uart, baud):
 @pytest.mark.parametrize("uart, baud", [rate for rate in RATES if "fifo" in rate[0]])
 def test_an_mtl831b_behind_a_receiver(rig, uart, baud):
     Bus(rig, field=uart, receiver=uart)
-    stale = "stale_after_ms = 15000;" if baud < 2400 else ""  # as mtl838d-profile(5) advises
+    stale = "stale_after_ms = 20000;" if baud < 2400 else ""  # as mtl838d-profile(5) advises
     (rig.folder / "unit").mkdir()
     unit = Rig(rig.folder / "unit")
     try:

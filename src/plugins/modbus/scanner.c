@@ -27,12 +27,12 @@ static void next_module(struct scanner *scanner) {
 }
 
 /* Also after any error, since the module may have been set up anew. */
-static bool reads_all_settings(const struct scanner *scanner, const struct module *module) {
-    return !module->polled || module->error != 0 || scanner->reading_again;
+static bool reads_all_settings(const struct module *module) {
+    return !module->polled || module->error != 0 || module->settings_changed;
 }
 
 static void skip_settings(struct scanner *scanner, const struct module *module) {
-    while (scanner->block_index < module->block_count && !reads_all_settings(scanner, module) &&
+    while (scanner->block_index < module->block_count && !reads_all_settings(module) &&
            block_holds_settings(module, &module->blocks[scanner->block_index]) &&
            scanner->block_index != module->settings_index)
         scanner->block_index++;
@@ -151,17 +151,18 @@ static void take_reply(struct scanner *scanner, struct module *module, int resul
 }
 
 static void finish_scan(struct scanner *scanner, struct module *module) {
-    /* A change during the second reading is left for the next round to find. */
-    bool settings_changed = !scanner->reading_again && module_note_checksum(module) &&
-                            !reads_all_settings(scanner, module);
-    if ((!module_convert(module) || settings_changed) && !scanner->reading_again) {
+    module_note_checksum(module);
+    if ((!module_convert(module) || module->settings_changed) && !scanner->reading_again) {
         scanner->reading_again = true;
         scanner->block_index = 0;
         scanner->error = 0;
         return;
     }
     module->busy_since = 0;
-    end_scan(scanner, module, scanner->error);
+    if (module->settings_changed) /* again; its last readings stand until they are stale */
+        end_turn(scanner, scanner->error);
+    else
+        end_scan(scanner, module, scanner->error);
 }
 
 static void on_answered(void *userdata, int result, const struct frame *reply) {
