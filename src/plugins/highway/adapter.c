@@ -50,9 +50,13 @@ static void finish_transmitter(struct adapter *adapter) {
     struct transmitter_scan *scan = current_scan(adapter);
     enum hearing *hearing = &adapter->hearing[adapter->number - 1];
     struct mtl838d_sample sample;
+    bool fresh = transmitter_scan_take_sample(scan, &sample);
     /* If we were stalled, the reply has waited for us, and the daemon would take it as new. */
-    bool recent = clock_now() - adapter->asked_at < adapter->host->stale_after_ms * USEC_PER_MS;
-    if (transmitter_scan_take_sample(scan, &sample) && recent) {
+    if (clock_now() - adapter->asked_at >= adapter->host->stale_after_ms * USEC_PER_MS) {
+        lose_transmitter(adapter, "reading it took longer than stale_after_ms");
+        return;
+    }
+    if (fresh) {
         if (*hearing == HEARING_DOWN)
             plugin_log(adapter->host, MTL838D_INFO, "highway %u: transmitter %u is heard again",
                        adapter->highway, adapter->number);
