@@ -7,7 +7,7 @@
 #include <string.h>
 #include <syslog.h>
 
-#define EVENT_PAGES_MAX 64 /* at one step; enough for the daemon's whole list */
+#define EVENT_PAGES_MAX 256 /* at one step; enough for the daemon's whole list */
 
 /* What the daemon cannot say of itself. */
 static void add_own_event(struct recorder *recorder, int priority, const char *text) {
