@@ -211,7 +211,7 @@ def under_load(limit, start_loads):
         idle, loaded = idle_and_loaded(start_loads(ports), lambda loaded: sample(
             ours, 6 if loaded else 1, *targets.values(), realtime=True))
         print(f"  with --realtime: {ours.daemon.resident_kb() - before} kB more resident")
-        verdict("times that the loop lost its priority", ours.daemon.log.count("normal priority"), 0)
+        verdict("times the loop lost its priority", ours.daemon.log.count("normal priority"), 0)
     ratios = [summary(own).p99 / summary(calm).median for calm, own in zip(idle, loaded)]
     late = [sum(time > MANUAL_LIMIT_US for time in own) for own in loaded]
     for name, own, ratio, count in zip(targets, loaded, ratios, late):
