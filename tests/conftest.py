@@ -1,3 +1,4 @@
+import re
 import tempfile
 
 import pytest
@@ -12,6 +13,9 @@ def new_rig():
         yield rig
         if rig.daemon:
             print(rig.daemon.log[-4000:])
+        for program in rig.programs:
+            if holdups := re.findall(r"held up for (\d+) ms", program.log):
+                print("the wire was held up, in ms:", *holdups)
         rig.close()
 
 

@@ -49,19 +49,6 @@ class Bus:
         """Each time so far that a busy machine has delayed the wire enough to matter."""
         return [int(ms) for ms in re.findall(r"held up for (\d+) ms", self.program.log)]
 
-    def play(self, scene, line):
-        """The scene's result. One that fails while the wire was held up is played again."""
-        for _ in range(5):
-            before = len(self.holdups_ms())
-            if scene(line):
-                return True
-            self.wait_quiet()
-            if len(self.holdups_ms()) == before:
-                break
-            line.pause(0.3)
-            line.drain()
-        return False
-
     def collisions(self):
         return self.counts()["collisions"]
 

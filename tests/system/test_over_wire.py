@@ -29,7 +29,7 @@ def test_the_shared_line_scenes(rig, uart):
     expected = 0
     for name, (scene, errors) in SCENES.items():
         if not any(word in name for word in OWN_TESTS):
-            assert bus.play(scene, line), name
+            assert scene(line), name
             expected += errors
     assert line.diagnostic(0x0C) >= expected  # noise in several parts may count as more
     assert bus.collisions() == 0
@@ -53,7 +53,7 @@ def test_a_request_that_other_traffic_overtakes_is_not_answered(rig, uart):
     bus = Bus(rig, a=uart, dcs="ideal")
     rig.start(a="response_delay_us = 80000;")  # no program sees what a FIFO still holds
     scene, _ = SCENES["request overtaken by other traffic"]
-    assert bus.play(scene, bus.master("dcs")) and bus.collisions() == 0
+    assert scene(bus.master("dcs")) and bus.collisions() == 0
 
 
 @pytest.mark.parametrize("setting", ["echo = true;", ""])
