@@ -56,6 +56,7 @@ custom_target(
     'sed', '-E',
     '-e', 's|][(]docs/|](|g',
     '-e', 's|conf/][(]conf[)]|examples/](examples)|',
+    '-e', 's|][(]conf/|](examples/|g',
     '-e', '/][(](man|src)[/]/ { s|[[]||; s|][(][^)]*[)]|| }',
     '@INPUT@',
   ],
