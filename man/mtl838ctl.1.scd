@@ -1213,7 +1213,8 @@ sudo systemctl enable --now mtl838d
 
 *1*
 	The daemon is degraded, or a comparison found differences, or the request was
-	refused, or you answered no to the question.
+	refused, or you answered no to the question. Also, *metrics* or *trace* cannot
+	write its file.
 
 *2*
 	The daemon or the unit cannot be reached.
