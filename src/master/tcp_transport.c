@@ -97,12 +97,20 @@ static bool move_to_next_address(struct tcp_transport *self) {
 
 static int start_connecting(struct tcp_transport *self);
 
+/* Only a new problem ends the request at once. Later ones time out, which paces the attempts. */
+static void report_no_connection(struct tcp_transport *self, int error) {
+    char what[96];
+    snprintf(what, sizeof what, "a failure to connect (%s)", strerror(error));
+    self->transport.hooks->stray(self->transport.userdata, what);
+    report_link(self, strerror(error));
+}
+
 static void finish_connecting(struct tcp_transport *self, int fd) {
     int error = 0;
     getsockopt(fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
     if (error) {
         if (!move_to_next_address(self) || start_connecting(self) < 0)
-            report_link(self, strerror(error));
+            report_no_connection(self, error);
         return;
     }
     self->connected = true;

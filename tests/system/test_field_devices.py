@@ -191,6 +191,13 @@ def test_the_log_names_a_wrong_id(rig, field, message):
     assert message in rig.ctl("status").stdout
 
 
+def test_a_refused_connection_is_not_taken_for_a_silent_module(rig):
+    rig.start(await_reply=False, sources=f'''
+        {{ name = "field"; plugin = "modbus"; connect = "127.0.0.1:{rig.reserve_port()}";
+           modules = ( {{ address = 1; channels = ( {ONE} ); }} ); }}''')
+    rig.daemon.wait_log(r"module 1 gives no readings: .*failure to connect \(Connection refused")
+
+
 def test_the_log_names_each_refused_read_once(rig):
     class Refusing(Device):
         def answer(self, function, register, count):
