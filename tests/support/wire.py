@@ -169,7 +169,11 @@ class Pty(Master):
         token = b"\x08\0\0" + os.urandom(2)
         self.send_request(token, unit or self.unit)
         expected = rtu(bytes([unit or self.unit]) + token)
-        return self.has_input(0.1) and self.drain().endswith(expected)
+        received = b""
+        # On the modelled wire a reply comes a character at a time.
+        while not received.endswith(expected) and self.has_input(0.1):
+            received += self.receive(1)
+        return received.endswith(expected)
 
     def ignores(self, data):
         """True if the next thing to come back is the answer to a later request."""

@@ -154,10 +154,11 @@ def poll_one_module(rig, count, keys):
 def test_a_master_does_not_retry_into_a_late_reply(rig):
     bus = Bus(rig, field="fifo48", module="ideal")
     module = bus.master("module", baud=1200)
-    poll_one_module(rig, 16, "baud = 1200; timeout_ms = 100; stale_after_ms = 60000;")
+    poll_one_module(rig, 16, "baud = 1200; timeout_ms = 900; stale_after_ms = 60000;")
     request = module.receive(8)
-    # The try ends 0.8 s after this, between two batches of a frame that takes 1.2 s.
-    module.send(rtu(bytes([2, 3, 140]) + bytes(140)))
+    # The try ends 1.5 s after this, between two batches of a frame that takes 2.1 s.
+    # The first batch takes 0.4 s, so a busy machine may hold this test up for a second.
+    module.send(rtu(bytes([2, 3, 250]) + bytes(250)))
     assert module.receive(8) == request
     assert bus.collisions() == 0
 

@@ -102,7 +102,9 @@ def test_a_site_of_twelve_from_the_survey_to_the_change_over(rig):
         def poll():
             for unit in range(1, 13):
                 assert to_floats(master.read(30001, 16, unit)[14:]) == [unit]
-        report = json.loads(survey(rig, poll, "--seconds", "2", "--json")[1])
+        program, text = survey(rig, poll, "--seconds", "2", "--json")
+        assert program.process.returncode == 0, program.log
+        report = json.loads(text)
         assert report["answering"] == list(range(1, 13))
         units = rig.ctl("clone", "--device", "tool", "--address", "33-44").stdout
         rest = 'sources = ( { name = "field"; plugin = "file"; path = "readings.txt"; } );' + units
