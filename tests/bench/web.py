@@ -6,7 +6,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from bench import idle_and_loaded, row, sample, start_daemon, start_load, summary
+from bench import idle_and_loaded, may_be_realtime, row, sample, start_daemon, start_load, summary
 from measuring import PROGRAMS, rigs, verdict
 from support.rig import ROOT, readings
 from support.web import Web, chromium
@@ -99,15 +99,16 @@ def year(browser):
         assert minutes[0][1] == 60000, "a week of minutes was not kept"
 
 
-def open_pages():
+def open_pages(as_service):
     with rigs(1) as [rig]:
-        start_daemon(rig, 31)
+        start_daemon(rig, 31, *["--realtime"] * as_service, as_service=as_service)
         start_load(rig, "update", "readings.txt", 2 * 31)
         web = Web(rig).start("nice", "-n", 10)  # as its unit has it
         web.wait_for(lambda live: True)
         loads = [web.program, rig.spawn(sys.executable, PAGES, web.port, 10)]
         loads[1].wait_log("ready")
-        [idle], [loaded] = idle_and_loaded(loads, lambda _: sample(rig, 2000, (rig.b, 31)))
+        [idle], [loaded] = idle_and_loaded(
+            loads, lambda _: sample(rig, 2000, (rig.b, 31), realtime=as_service))
     idle, loaded = summary(idle), summary(loaded)
     row("mtl838-web stopped", idle)
     row("ten open pages", loaded)
@@ -120,4 +121,7 @@ if __name__ == "__main__":
         broken_sensor(browser)
         tag_list(browser)
         year(browser)
-    open_pages()
+    open_pages(as_service=False)
+    print(" with --realtime")
+    if may_be_realtime():
+        open_pages(as_service=True)
