@@ -12,7 +12,7 @@ from support.tap import ascii_frame, data, play, read
 from support.wire import rtu, to_floats, wait_until
 
 POLLS = [read(30015, 32), data(read(30015, 32), range(0xFF00, 0xFF20)),
-         read(40016, 1, unit=2), "02 83 02", read(30005, 2, unit=9)]
+         read(40016, 1, unit=2), bytes.fromhex("02 83 02"), read(30005, 2, unit=9)]
 
 
 def with_parity_bit(frame, odd):
@@ -50,6 +50,15 @@ def test_it_finds_the_settings_the_addresses_and_the_polls(rig, uart, settings, 
 
     rig.configure(ports=report["port"].replace('"A"', '"C"'))
     rig.launch().wait_log(rf"port C: only listening on \S+tap \({expected}\)")
+
+
+def test_ascii_traffic_that_passes_the_crc_by_chance_is_not_taken_for_rtu(rig):
+    text = b"".join(with_parity_bit(frame, False) for frame in POLLS[1:] + POLLS[:2])[:244]
+    assert rtu(text[:242]) == text
+    line = Bus(rig, tap="ideal", dcs="ideal").master("dcs", baud=19200)
+    program, _ = survey(rig, lambda: play(line, text, gap=0.01, encode=bytes), "--seconds", "1",
+                        "--baud", "19200", "--mode", "rtu", "--parity", "none")
+    assert program.process.returncode == 1 and "no Modbus frame" in program.log
 
 
 def test_periods_and_reply_times_and_the_hint_at_port_b(rig):

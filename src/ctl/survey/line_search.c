@@ -7,6 +7,8 @@
 
 #include "ctl/output/progress.h"
 
+#include <ctype.h>
+
 #define FRAMES_TO_CONFIRM 4
 #define BYTES_TO_REJECT 64
 /* Listening may begin in a long frame, and then needs another whole one. */
@@ -26,8 +28,24 @@ struct search {
     uint64_t frames, good_bytes;
 };
 
+/* The top bit may be the parity of a 7-bit character. */
+static bool is_ascii_mode_character(uint8_t byte) {
+    int character = byte & 0x7F;
+    return isxdigit(character) || character == ':' || character == '\r' || character == '\n';
+}
+
+/* A stretch of ASCII traffic can pass the CRC by chance, and then does so in every round. */
+static bool is_ascii_traffic(const struct frame *frame) {
+    for (size_t i = 0; i < frame->length; i++)
+        if (!is_ascii_mode_character(frame->pdu[i]))
+            return false;
+    return is_ascii_mode_character(frame->address);
+}
+
 static void on_heard(void *userdata, const struct frame *frame) {
     struct search *search = userdata;
+    if (!search->tap->slave.serial.ascii && is_ascii_traffic(frame))
+        return;
     search->frames++;
     search->good_bytes += frame_wire_length(frame, search->tap->slave.serial.ascii);
 }
