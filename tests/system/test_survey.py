@@ -111,7 +111,7 @@ def test_a_site_of_twelve_from_the_survey_to_the_change_over(rig):
         def poll():
             for unit in range(1, 13):
                 assert to_floats(master.read(30001, 16, unit)[14:]) == [unit]
-        program, text = survey(rig, poll, "--seconds", "2", "--json")
+        program, text = survey(rig, poll, "--seconds", "3", "--json")
         assert program.process.returncode == 0, program.log
         report = json.loads(text)
         assert report["answering"] == list(range(1, 13))

@@ -18,7 +18,7 @@
 static const struct round {
     usec_t time;
     size_t bytes;
-} rounds[] = {{200 * USEC_PER_MS, 32}, {USEC_PER_S, RTU_FRAME_MAX}};
+} rounds[] = {{200 * USEC_PER_MS, 32}, {2 * USEC_PER_S, RTU_FRAME_MAX}};
 
 struct search {
     struct tap *tap;
@@ -85,16 +85,24 @@ static bool is_mostly_good(const struct search *search) {
     return search->frames > 0 && 2 * search->good_bytes >= search->tap->counts.bytes;
 }
 
-static bool confirms(struct search *search, const struct serial_settings *serial) {
+/*
+ * A lack of frames proves nothing by itself. Listening begins in mid-frame, and on a busy line a
+ * USB adapter hides most pauses, so the first good frame can be long in coming.
+ */
+static bool is_clearly_wrong(const struct search *search) {
     const struct tap_counts *counts = &search->tap->counts;
+    return counts->bytes >= BYTES_TO_REJECT && 4 * search->good_bytes < counts->bytes &&
+           8 * counts->parity_errors >= counts->bytes;
+}
+
+static bool confirms(struct search *search, const struct serial_settings *serial) {
     usec_t time = time_for(serial, TWO_FRAMES), deadline = clock_now() + search->patience + time;
     if (!tune(search, serial, true))
         return false;
     while (listen_until(search, deadline)) {
         if (search->frames >= FRAMES_TO_CONFIRM && is_mostly_good(search))
             return true;
-        if (counts->bytes >= BYTES_TO_REJECT && 4 * search->good_bytes < counts->bytes &&
-            has_listened_for(search, time))
+        if (is_clearly_wrong(search) && has_listened_for(search, time))
             return false;
     }
     return !search->interrupted && is_mostly_good(search);
