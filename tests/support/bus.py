@@ -18,7 +18,7 @@ import termios
 import time
 
 from .rig import BUILD
-from .wire import Pty, wait_until
+from .wire import PATIENCE, Pty, wait_until
 
 UARTS = ["16550", "ftdi", "fifo48", "fifo128"]
 TCSETS2, BOTHER = 0x402C542B, 0o10000
@@ -71,7 +71,7 @@ class End(Pty):
     def __init__(self, path, **settings):
         self.path = path
         self.fd = os.open(path, os.O_RDWR | os.O_NOCTTY)
-        self.sent_by = 0
+        self.sent_by = self.free_at = 0
         self.set(**settings)
 
     def set(self, baud=9600, parity="none", stop_bits=1, input_flags=0):
@@ -88,7 +88,14 @@ class End(Pty):
             os.close(self.fd)
         self.fd = None
 
+    def receive(self, count, patience=PATIENCE):
+        data = super().receive(count, patience)
+        # A UART has a character in the middle of its stop bit, while the sender still drives.
+        self.free_at = time.monotonic() + self.character_time / 5
+        return data
+
     def send(self, data):
+        time.sleep(max(self.free_at - time.monotonic(), 0))
         super().send(data)
         self.sent_by = max(self.sent_by, time.monotonic()) + len(data) * self.character_time
 
