@@ -6,6 +6,7 @@
 #include "ctl/survey/line_search.h"
 
 #include "ctl/output/progress.h"
+#include "modbus/ascii_framer.h"
 
 #include <ctype.h>
 
@@ -28,9 +29,8 @@ struct search {
     uint64_t frames, good_bytes;
 };
 
-/* The top bit may be the parity of a 7-bit character. */
 static bool is_ascii_mode_character(uint8_t byte) {
-    int character = byte & 0x7F;
+    uint8_t character = ascii_character(byte);
     return isxdigit(character) || character == ':' || character == '\r' || character == '\n';
 }
 
