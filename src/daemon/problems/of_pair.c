@@ -32,13 +32,13 @@ static problem_id find_other_keys(struct problem_table *table, const struct serv
     const struct receiver_settings *settings = &served->settings;
     problem_id blocking = 0;
     for (enum file_key key = 0; key < KEY_COUNT; key++) {
-        const struct file_key_kind *kind = &file_key_kinds[key];
+        struct file_key_kind kind = file_key_kind(key);
         uint32_t inputs = served->primary->other_keys[key];
         for (unsigned input = 0; inputs; input++, inputs <<= 1) {
             unsigned intended =
-                settings->intended | (kind->of_input ? settings->entries[input].intended : 0);
+                settings->intended | (kind.of_input ? settings->entries[input].intended : 0);
             bool blocks =
-                kind->changes_meaning ||
+                kind.changes_meaning ||
                 (key == KEY_LABEL && served->primary->settings.moved_tags & alarm_bit(input));
             const char *more = blocks ? " differs from the primary's"
                                       : " differs from the primary's; if that is meant, set "
@@ -47,13 +47,12 @@ static problem_id find_other_keys(struct problem_table *table, const struct serv
                 (*count)++ >= KEY_DIFFERENCES_MAX)
                 continue;
             problem_id id =
-                kind->of_input
-                    ? add_for_input(table, PROBLEM_KEY_DIFFERS, served, input, key, kind->name,
-                                    more)
+                kind.of_input
+                    ? add_for_input(table, PROBLEM_KEY_DIFFERS, served, input, key, kind.name, more)
                     : problem_add(
                           table, PROBLEM_KEY_DIFFERS, 0,
                           (struct problem_subject){.receiver = settings->address, .variant = key},
-                          "receiver %u: %s%s", settings->address, kind->name, more);
+                          "receiver %u: %s%s", settings->address, kind.name, more);
             blocking = blocks ? id : blocking;
         }
     }

@@ -9,19 +9,6 @@
 /* Each box works a deadband out from its own file's range, with that range's rounding. */
 #define DEADBAND_TOLERANCE 0.01
 
-static uint32_t shorten(const void *bytes, size_t size) {
-    return size ? (uint32_t)(fingerprint_add(FINGERPRINT_EMPTY, bytes, size) % UINT32_MAX + 1) : 0;
-}
-
-static uint32_t label(const struct receiver_options *options, unsigned input) {
-    return shorten(options->inputs[input].label, strlen(options->inputs[input].label));
-}
-
-static uint32_t description(const struct receiver_options *options, unsigned input) {
-    const char *text = options->inputs[input].description;
-    return text ? shorten(text, strlen(text)) : 0;
-}
-
 static uint32_t trim(const struct receiver_options *options, unsigned input) {
     const struct trim *points = options->inputs[input].trim;
     uint8_t bytes[16];
@@ -29,7 +16,7 @@ static uint32_t trim(const struct receiver_options *options, unsigned input) {
         be_float_put(bytes + 8 * i, (float)points->measured[i]);
         be_float_put(bytes + 8 * i + 4, (float)points->actual[i]);
     }
-    return points ? shorten(bytes, sizeof bytes) : 0;
+    return points ? fingerprint_short(bytes, sizeof bytes) : 0;
 }
 
 static uint32_t deadband(const struct receiver_options *options, unsigned input) {
@@ -39,14 +26,14 @@ static uint32_t deadband(const struct receiver_options *options, unsigned input)
 }
 
 static uint32_t revisions(const struct receiver_options *options, UNUSED unsigned input) {
-    return options->has_revisions ? shorten(options->revisions, sizeof options->revisions) : 0;
+    return options->has_revisions ? fingerprint_short(options->revisions, sizeof options->revisions)
+                                  : 0;
 }
 
 #define PLAIN(name, member)                                                                        \
     static uint32_t name(const struct receiver_options *options, UNUSED unsigned input) {          \
         return options->member;                                                                    \
     }
-PLAIN(spare, inputs[input].spare)
 PLAIN(rtd_curve, inputs[input].rtd_curve)
 PLAIN(numerand_divisor, coding.divisor)
 PLAIN(numerand_order, coding.order)
@@ -58,28 +45,49 @@ PLAIN(allow_force, allow_force)
 PLAIN(force_flag, force_flag)
 PLAIN(checksum, configured.checksum_mask)
 
-const struct file_key_kind file_key_kinds[KEY_COUNT] = {
-    [KEY_LABEL] = {"label", true, false, label},
-    [KEY_DESCRIPTION] = {"description", true, false, description},
-    [KEY_SPARE] = {"spare", true, true, spare},
-    [KEY_RTD_CURVE] = {"rtd_curve", true, true, rtd_curve},
-    [KEY_TRIM] = {"trim", true, false, trim},
-    [KEY_DEADBAND] = {"deadband", true, false, deadband},
-    [KEY_NUMERAND_DIVISOR] = {"numerand_divisor", false, true, numerand_divisor},
-    [KEY_NUMERAND_ORDER] = {"numerand_order", false, true, numerand_order},
-    [KEY_STATUS_REGISTER] = {"status_register", false, true, status_register},
-    [KEY_WRITE_PROTECT] = {"write_protect", false, false, write_protect},
-    [KEY_WRITE_PROTECT_EXCEPTION] = {"write_protect_exception", false, false,
+/* Those that are not in the table of plain keys. */
+static const struct {
+    struct file_key_kind kind;
+    uint32_t (*value)(const struct receiver_options *options, unsigned input);
+} others[KEY_LATER] = {
+    [KEY_RTD_CURVE] = {{"rtd_curve", true, true}, rtd_curve},
+    [KEY_TRIM] = {{"trim", true, false}, trim},
+    [KEY_DEADBAND] = {{"deadband", true, false}, deadband},
+    [KEY_NUMERAND_DIVISOR] = {{"numerand_divisor", false, true}, numerand_divisor},
+    [KEY_NUMERAND_ORDER] = {{"numerand_order", false, true}, numerand_order},
+    [KEY_STATUS_REGISTER] = {{"status_register", false, true}, status_register},
+    [KEY_WRITE_PROTECT] = {{"write_protect", false, false}, write_protect},
+    [KEY_WRITE_PROTECT_EXCEPTION] = {{"write_protect_exception", false, false},
                                      write_protect_exception},
-    [KEY_REVISIONS] = {"revisions", false, false, revisions},
-    [KEY_MIRROR_INPUTS] = {"mirror_inputs", false, false, mirror_inputs},
-    [KEY_ALLOW_FORCE] = {"allow_force", false, false, allow_force},
-    [KEY_FORCE_FLAG] = {"force_flag", false, false, force_flag},
-    [KEY_CHECKSUM] = {"checksum", false, false, checksum},
+    [KEY_REVISIONS] = {{"revisions", false, false}, revisions},
+    [KEY_MIRROR_INPUTS] = {{"mirror_inputs", false, false}, mirror_inputs},
+    [KEY_ALLOW_FORCE] = {{"allow_force", false, false}, allow_force},
+    [KEY_FORCE_FLAG] = {{"force_flag", false, false}, force_flag},
+    [KEY_CHECKSUM] = {{"checksum", false, false}, checksum},
 };
 
+/* NULL for one of the others. */
+static const struct plain_key *plain_key_of(enum file_key key) {
+    return key <= KEY_SPARE   ? &plain_keys[key]
+           : key >= KEY_LATER ? &plain_keys[key - KEY_LATER + EARLY_PLAIN_KEYS]
+                              : NULL;
+}
+
+struct file_key_kind file_key_kind(enum file_key key) {
+    const struct plain_key *plain = plain_key_of(key);
+    return plain ? (struct file_key_kind){plain->name, true, plain->changes_meaning}
+                 : others[key].kind;
+}
+
+uint32_t file_key_own_value(const struct receiver_options *options, enum file_key key,
+                            unsigned input) {
+    const struct plain_key *plain = plain_key_of(key);
+    return plain ? plain_key_fingerprint(plain, &options->inputs[input])
+                 : others[key].value(options, input);
+}
+
 static unsigned width_of(enum file_key key) {
-    return file_key_kinds[key].of_input ? INPUT_COUNT : 1;
+    return file_key_kind(key).of_input ? INPUT_COUNT : 1;
 }
 
 static unsigned place_of(enum file_key key) {
@@ -93,7 +101,7 @@ void file_keys_of(const struct receiver_options *options, struct file_keys *keys
     uint32_t *value = keys->values;
     for (enum file_key key = 0; key < KEY_COUNT; key++)
         for (unsigned input = 0; input < width_of(key); input++)
-            *value++ = file_key_kinds[key].value(options, input);
+            *value++ = file_key_own_value(options, key, input);
 }
 
 uint32_t file_key_value(const struct file_keys *keys, enum file_key key, unsigned input) {
@@ -114,7 +122,7 @@ uint32_t file_key_differences(const struct file_keys *keys, enum file_key key,
     const uint32_t *values = keys->values + place_of(key);
     uint32_t inputs = 0;
     for (unsigned input = 0; input < MIN(width_of(key), receiver->layout.input_count); input++)
-        if (!same_value(key, values[input], file_key_kinds[key].value(receiver->options, input)))
+        if (!same_value(key, values[input], file_key_own_value(receiver->options, key, input)))
             inputs |= alarm_bit(input);
     return inputs;
 }

@@ -2,9 +2,13 @@
 #pragma once
 
 #include "base/cursor.h"
+#include "config/plain_keys.h"
 #include "receiver/receiver.h"
 
-/* They are sent and stored in this order, so a new one comes last. */
+#define EARLY_PLAIN_KEYS 5 /* up to `terminal` */
+#define LATER_PLAIN_KEYS (PLAIN_KEY_COUNT - EARLY_PLAIN_KEYS)
+
+/* They are sent and stored in this order, which must not change. */
 enum file_key {
     KEY_LABEL,
     KEY_DESCRIPTION,
@@ -22,24 +26,26 @@ enum file_key {
     KEY_ALLOW_FORCE,
     KEY_FORCE_FLAG,
     KEY_CHECKSUM,
-    KEY_COUNT
+    KEY_LATER, /* the first of the later rows of plain_keys */
+    KEY_COUNT = KEY_LATER + LATER_PLAIN_KEYS
 };
 
 struct file_key_kind {
     const char *name;
     bool of_input;
     bool changes_meaning; /* of a number that a master reads */
-    uint32_t (*value)(const struct receiver_options *options, unsigned input);
 };
-extern const struct file_key_kind file_key_kinds[KEY_COUNT];
+struct file_key_kind file_key_kind(enum file_key key);
 
-#define FILE_KEY_VALUES (6 * INPUT_COUNT + 10)
+#define FILE_KEY_VALUES ((6 + LATER_PLAIN_KEYS) * INPUT_COUNT + 10)
 
 struct file_keys {
     uint32_t values[FILE_KEY_VALUES];
 };
 
 void file_keys_of(const struct receiver_options *options, struct file_keys *keys);
+uint32_t file_key_own_value(const struct receiver_options *options, enum file_key key,
+                            unsigned input);
 uint32_t file_key_value(const struct file_keys *keys, enum file_key key, unsigned input);
 
 /* The inputs at which that receiver has another value. A receiver's key counts as input 1's. */

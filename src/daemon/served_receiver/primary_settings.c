@@ -240,8 +240,8 @@ static void explain_key(const struct receiver *own, enum file_key key, uint32_t 
     unsigned input = (unsigned)__builtin_clz(inputs);
     const char *label = own->options->inputs[input].label;
     snprintf(why, SETTINGS_DIFFERENCE_SIZE, "its file differs from the primary's in %s",
-             file_key_kinds[key].name);
-    if (file_key_kinds[key].of_input)
+             file_key_kind(key).name);
+    if (file_key_kind(key).of_input)
         text_append(why, SETTINGS_DIFFERENCE_SIZE, " of input %u%s%s%s", input + 1,
                     label[0] ? " (" : "", label, label[0] ? ")" : "");
     if (key == KEY_LABEL)
@@ -270,7 +270,7 @@ uint32_t primary_settings_difference(const struct primary_settings *self,
     }
     for (enum file_key key = 0; key < KEY_COUNT && self->keys_known; key++) {
         uint32_t inputs = key == KEY_LABEL ? self->moved_tags
-                          : file_key_kinds[key].changes_meaning
+                          : file_key_kind(key).changes_meaning
                               ? file_key_differences(&self->keys, key, own)
                               : 0;
         if (why && inputs && !difference)

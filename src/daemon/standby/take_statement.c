@@ -99,7 +99,7 @@ static uint32_t find_moved_tags(const struct file_keys *keys, uint32_t inputs,
     for (unsigned address = 1; address <= ADDRESS_MAX && inputs; address++)
         for (unsigned ours = 0; receivers[address] && ours < INPUT_COUNT; ours++) {
             uint32_t tag =
-                file_key_kinds[KEY_LABEL].value(&receivers[address]->settings.options, ours);
+                file_key_own_value(&receivers[address]->settings.options, KEY_LABEL, ours);
             for (unsigned input = 0; input < INPUT_COUNT && tag; input++)
                 if (inputs & alarm_bit(input) && file_key_value(keys, KEY_LABEL, input) == tag)
                     moved |= alarm_bit(input);

@@ -12,3 +12,8 @@ static inline uint64_t fingerprint_add(uint64_t fingerprint, const char *bytes, 
         fingerprint = (fingerprint ^ (uint8_t)bytes[i]) * UINT64_C(0x100000001B3);
     return fingerprint;
 }
+
+/* Of some bytes alone, and never 0. */
+static inline uint32_t fingerprint_short(const void *bytes, size_t size) {
+    return (uint32_t)(fingerprint_add(FINGERPRINT_EMPTY, bytes, size) % UINT32_MAX + 1);
+}

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "config/parameter_text.h"
+#include "config/plain_keys.h"
 #include "config/receiver_keys.h"
 #include "config/scaling_keys.h"
 #include "config/warnings.h"
@@ -132,6 +133,18 @@ static void add_deadband(struct entry *entry, const struct receiver_settings *re
     }
 }
 
+static void add_plain_keys(struct entry *entry, const struct receiver_settings *receiver,
+                           unsigned input, enum key_home home) {
+    for (const struct plain_key *key = plain_keys; key < plain_keys + PLAIN_KEY_COUNT; key++) {
+        char text[KEY_TEXT_SIZE], quoted[2 * KEY_TEXT_SIZE + 1];
+        if (key->member.home != home || !plain_key_text(key, receiver, input, text))
+            continue;
+        dump_quoted(text, quoted, sizeof quoted);
+        ADD_KEY(entry, "%s = %s", key->name,
+                key->form == PLAIN_FLAG || key->form == PLAIN_WHOLE ? text : quoted);
+    }
+}
+
 /* Empty for an input that need not be listed. */
 static struct entry describe_input(const struct receiver_settings *receiver,
                                    const struct database *factory, unsigned input) {
@@ -140,18 +153,7 @@ static struct entry describe_input(const struct receiver_settings *receiver,
     const struct input_type *type = database_input_type(database, input);
     struct entry entry = {""};
 
-    if (options->label[0]) {
-        char label[2 * LABEL_MAX + 3];
-        dump_quoted(options->label, label, sizeof label);
-        ADD_KEY(&entry, "label = %s", label);
-    }
-    if (options->description) {
-        char description[2 * DESCRIPTION_MAX + 3];
-        dump_quoted(options->description, description, sizeof description);
-        ADD_KEY(&entry, "description = %s", description);
-    }
-    if (options->spare)
-        ADD_KEY(&entry, "spare = %s", "true");
+    add_plain_keys(&entry, receiver, input, HOME_OPTIONS);
     if (options->rtd_curve != RTD_PT100 && type->kind == KIND_RTD)
         ADD_KEY(&entry, "rtd_curve = \"%s\"", rtd_curve_names[options->rtd_curve]);
     if (has_current_range(receiver, input))
@@ -159,10 +161,7 @@ static struct entry describe_input(const struct receiver_settings *receiver,
     add_deadband(&entry, receiver, input);
     if (options->trim && options->trim->type == type)
         add_trim(&entry, options->trim, database->holding[HOLDING_UNIT]);
-    if (receiver->entries[input].has_module)
-        ADD_KEY(&entry, "module = %u", receiver->entries[input].listed_module);
-    if (receiver->entries[input].listed_terminal)
-        ADD_KEY(&entry, "terminal = %u", receiver->entries[input].listed_terminal);
+    add_plain_keys(&entry, receiver, input, HOME_ENTRY);
     char intended[DOUBTS_TEXT_SIZE];
     doubts_text(receiver->entries[input].intended, "\"", intended);
     if (intended[0])

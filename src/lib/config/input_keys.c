@@ -3,9 +3,9 @@
 #include "base/intern.h"
 #include "base/text.h"
 #include "config/names.h"
+#include "config/plain_keys.h"
 #include "config/quantity.h"
 #include "config/scaling_keys.h"
-#include "config/terminals.h"
 #include "config/warnings.h"
 
 #include <math.h>
@@ -70,13 +70,6 @@ static void read_trim(struct section *section, const struct input_type *type,
         section_error(section, "trim", "out of memory");
 }
 
-/* As section_text(), but an empty text is the same as none. */
-static bool read_text(struct section *section, const char *key, size_t most, const char **text) {
-    const config_setting_t *setting = section_get(section, key);
-    *text = setting ? config_setting_get_string(setting) : "";
-    return (!*text || (*text)[0]) && section_text(section, key, most, text);
-}
-
 /* `named` is the curve that the type's name gave, or RTD_CURVE_COUNT. */
 static void read_curve(struct section *section, const struct input_type *type, enum rtd_curve named,
                        struct input_options *options) {
@@ -91,7 +84,7 @@ static void read_current_range(struct section *section, const struct input_type 
                                const struct current_range **result) {
     struct current_range range = {0};
     const char *unit;
-    if (read_text(section, "range_unit", RANGE_UNIT_MAX, &unit)) {
+    if (section_text_or_none(section, "range_unit", RANGE_UNIT_MAX, &unit)) {
         section_require(section, "range", "what 4 mA and 20 mA stand for, to go with 'range_unit'");
         snprintf(range.unit, sizeof range.unit, "%s",
                  quantity_unit(unit) ? quantity_unit(unit) : unit);
@@ -112,27 +105,6 @@ static void read_current_range(struct section *section, const struct input_type 
         section_error(section, "range", "out of memory");
 }
 
-static void read_options(struct section *section, const struct database *database, unsigned input,
-                         struct input_options *options) {
-    const struct input_type *type = database_input_type(database, input);
-    const char *text;
-    if (read_text(section, "label", LABEL_MAX, &text))
-        snprintf(options->label, sizeof options->label, "%s", text);
-    if (read_text(section, "description", DESCRIPTION_MAX, &text))
-        options->description = intern(text);
-    section_bool(section, "spare", &options->spare);
-    read_trim(section, type, database->holding[HOLDING_UNIT], &options->trim);
-    read_current_range(section, type, &options->current_range);
-}
-
-static void read_wiring(struct section *section, struct input_entry *entry) {
-    unsigned module = 0, terminal = 0;
-    entry->has_module = section_unsigned(section, "module", 0, UINT8_MAX, &module);
-    section_unsigned(section, "terminal", 1, TERMINAL_MAX, &terminal);
-    entry->listed_module = (uint8_t)module;
-    entry->listed_terminal = (uint8_t)terminal;
-}
-
 void section_input(struct section *section, struct receiver_settings *receiver, unsigned input) {
     struct database *database = &receiver->database;
     bool on_mtl832 = database_input_type(database, input)->kind == KIND_CURRENT;
@@ -140,11 +112,13 @@ void section_input(struct section *section, struct receiver_settings *receiver, 
     section_word(section, "safety", safety_names, &safety);
     enum rtd_curve curve = RTD_CURVE_COUNT;
     database_set_input(database, input, read_type(section, on_mtl832, &curve), safety);
-    read_options(section, database, input, &receiver->options.inputs[input]);
-    read_curve(section, database_input_type(database, input), curve,
-               &receiver->options.inputs[input]);
+    const struct input_type *type = database_input_type(database, input);
+    struct input_options *options = &receiver->options.inputs[input];
+    read_current_range(section, type, &options->current_range);
+    section_plain_keys(section, receiver, input);
+    read_trim(section, type, database->holding[HOLDING_UNIT], &options->trim);
+    read_curve(section, type, curve, options);
     receiver->entries[input].intended = (uint16_t)section_intended(section, DOUBTS_OF_INPUT);
-    read_wiring(section, &receiver->entries[input]);
     section_scaling(section, receiver, input);
 }
 

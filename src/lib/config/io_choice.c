@@ -7,8 +7,8 @@
 #include "config/io_row.h"
 #include "config/io_table.h"
 #include "config/names.h"
+#include "config/plain_keys.h"
 #include "config/quantity.h"
-#include "config/terminals.h"
 #include "modbus/protocol.h"
 #include "spreadsheet/cell.h"
 
@@ -34,15 +34,14 @@ static unsigned best_for(const struct io_table *table, enum io_column column) {
 static bool fits(enum io_column column, const char *cell, bool may_be_current) {
     char ends[2][CELL_END_SIZE];
     unsigned number;
+    const struct plain_key *key = plain_key_of_column(column);
+    if (key && key->form == PLAIN_WHOLE)
+        return cell_whole_number(cell, key->least, key->most, &number);
     switch (column) {
     case COLUMN_RECEIVER:
         return cell_whole_number(cell, 1, ADDRESS_MAX, &number);
     case COLUMN_INPUT:
         return cell_whole_number(cell, 1, INPUT_COUNT, &number);
-    case COLUMN_MODULE:
-        return cell_whole_number(cell, 0, UINT8_MAX, &number);
-    case COLUMN_TERMINAL:
-        return cell_whole_number(cell, 1, TERMINAL_MAX, &number);
     case COLUMN_TYPE:
         return io_cell_is_sensor(cell) || name_is_among(cell, "spare");
     case COLUMN_UNITS:

@@ -1,12 +1,13 @@
 #include "config/io_columns.h"
 
+#include "config/plain_keys.h"
+
 #include <string.h>
 
+/* But for those of the plain keys. */
 static const char *const names[COLUMN_COUNT] = {
     [COLUMN_RECEIVER] = "receiver",
     [COLUMN_INPUT] = "input",
-    [COLUMN_TAG] = "tag",
-    [COLUMN_DESCRIPTION] = "description",
     [COLUMN_TYPE] = "type",
     [COLUMN_LOW] = "low",
     [COLUMN_HIGH] = "high",
@@ -24,16 +25,16 @@ static const char *const names[COLUMN_COUNT] = {
     [COLUMN_MEASURED_HIGH] = "trim_measured_high",
     [COLUMN_ACTUAL_LOW] = "trim_actual_low",
     [COLUMN_ACTUAL_HIGH] = "trim_actual_high",
-    [COLUMN_SPARE] = "spare",
     [COLUMN_ABSENT] = "absent",
     [COLUMN_INTENDED] = "intended",
     [COLUMN_RANGE] = "range",
-    [COLUMN_MODULE] = "module",
-    [COLUMN_TERMINAL] = "terminal",
 };
 
 const char *io_column_name(enum io_column column) {
-    return names[column];
+    if (names[column])
+        return names[column];
+    const struct plain_key *key = plain_key_of_column(column);
+    return key->title ? key->title : key->name;
 }
 
 bool io_column_is_measured(enum io_column column) {
@@ -51,14 +52,19 @@ enum io_column io_column_for_key(const char *key) {
     static const struct {
         const char *key;
         enum io_column column;
-    } others[] = {{"label", COLUMN_TAG},         {"signal", COLUMN_LOW},
-                  {"range", COLUMN_LOW},         {"range_unit", COLUMN_UNITS},
-                  {"output", COLUMN_OUTPUT_LOW}, {"trim", COLUMN_MEASURED_LOW}};
+    } others[] = {{"signal", COLUMN_LOW},
+                  {"range", COLUMN_LOW},
+                  {"range_unit", COLUMN_UNITS},
+                  {"output", COLUMN_OUTPUT_LOW},
+                  {"trim", COLUMN_MEASURED_LOW}};
     for (size_t i = 0; i < ARRAY_LENGTH(others); i++)
         if (strcmp(others[i].key, key) == 0)
             return others[i].column;
+    for (size_t i = 0; i < PLAIN_KEY_COUNT; i++)
+        if (strcmp(plain_keys[i].name, key) == 0)
+            return plain_keys[i].column;
     enum io_column column = 0;
-    while (column < COLUMN_COUNT && strcmp(names[column], key) != 0)
+    while (column < COLUMN_COUNT && strcmp(io_column_name(column), key) != 0)
         column++;
     return column;
 }
@@ -80,7 +86,7 @@ void io_cell_report(struct diagnostics *diagnostics, enum severity severity,
         diagnostics_add(diagnostics, severity, row, "row %u: %s", row, message);
     } else if (!header->columns[column].present) {
         diagnostics_add(diagnostics, severity, row, "row %u, %s (the list has no such column): %s",
-                        row, names[column], message);
+                        row, io_column_name(column), message);
     } else {
         sheet_column_name(header->columns[column].place, letters);
         diagnostics_add(diagnostics, severity, row, "row %u, column %s (%s): %s", row, letters,

@@ -3,6 +3,7 @@
 #include "config/io_columns.h"
 #include "config/names.h"
 #include "config/parameter_text.h"
+#include "config/plain_keys.h"
 #include "config/quantity.h"
 #include "config/scaling_keys.h"
 #include "config/warnings.h"
@@ -148,6 +149,14 @@ static void set_type(struct row *row) {
     SET_CELL(row, COLUMN_SAFETY, "%s", safety_names[row->scaling.safety]);
 }
 
+static void set_plain_keys(struct row *row) {
+    for (const struct plain_key *key = plain_keys; key < plain_keys + PLAIN_KEY_COUNT; key++) {
+        char text[KEY_TEXT_SIZE];
+        if (plain_key_text(key, row->receiver, row->input, text))
+            set_text(row, key->column, key->form == PLAIN_FLAG ? "yes" : text);
+    }
+}
+
 static bool has_figures(const struct row *row) {
     for (enum io_column column = 0; column < COLUMN_COUNT; column++)
         if (io_column_holds_figures(column) && row->cells[column][0])
@@ -169,8 +178,9 @@ static bool make_row(struct row *row, const struct receiver_settings *receiver, 
         row->cells[column][0] = '\0';
     SET_CELL(row, COLUMN_RECEIVER, "%u", receiver->address);
     SET_CELL(row, COLUMN_INPUT, "%u", input + 1);
-    set_text(row, COLUMN_TAG, options->spare && !options->label[0] ? "SPARE" : options->label);
-    set_text(row, COLUMN_DESCRIPTION, options->description ? options->description : "");
+    set_plain_keys(row);
+    if (options->spare && !options->label[0])
+        SET_CELL(row, COLUMN_TAG, "SPARE");
     set_figures(row);
     for (enum io_column column = 0; column < COLUMN_COUNT; column++)
         if (io_column_holds_figures(column))
@@ -178,6 +188,7 @@ static bool make_row(struct row *row, const struct receiver_settings *receiver, 
     if (!options->spare || has_figures(row) ||
         database->holding[HOLDING_IPTYSF + input] != SAFETY_UPSCALE << 8)
         set_type(row);
+    row->cells[COLUMN_SPARE][0] = '\0'; /* the tag or the type can mostly say it */
     if (options->spare != name_is_among(row->cells[COLUMN_TAG], "spare")) {
         if (row->cells[COLUMN_TYPE][0])
             SET_CELL(row, COLUMN_SPARE, "%s", options->spare ? "yes" : "no");
@@ -186,11 +197,6 @@ static bool make_row(struct row *row, const struct receiver_settings *receiver, 
     }
     if (absent)
         SET_CELL(row, COLUMN_ABSENT, "yes");
-    const struct input_entry *entry = &receiver->entries[input];
-    if (entry->has_module)
-        SET_CELL(row, COLUMN_MODULE, "%u", entry->listed_module);
-    if (entry->listed_terminal)
-        SET_CELL(row, COLUMN_TERMINAL, "%u", entry->listed_terminal);
     doubts_text(receiver->entries[input].intended, "", row->cells[COLUMN_INTENDED]);
     return true;
 }

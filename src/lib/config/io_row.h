@@ -1,8 +1,9 @@
-/* One row of an I/O list. It becomes the keys of an input, which are then checked as any others. */
+/* One row of an I/O list, and the values in its cells. What is wrong with one is reported. */
 #pragma once
 
 #include "config/io_columns.h"
-#include "config/settings.h"
+#include "config/quantity.h"
+#include "spreadsheet/cell.h"
 
 struct io_row {
     const struct io_header *header;
@@ -19,10 +20,26 @@ void io_row_report(const struct io_row *row, enum severity severity, enum io_col
                    const char *format, ...) PRINTF_LIKE(4, 5);
 #define io_row_error(row, ...) io_row_report(row, SEVERITY_ERROR, __VA_ARGS__)
 
+/* Reports the cell as not being what `allowed` describes. */
+void io_row_refuse(const struct io_row *row, enum io_column column, const char *allowed);
+
 /* A whole number from 1 to `most`; or 0, and reported. */
 unsigned io_row_count(const struct io_row *row, enum io_column column, unsigned most);
+/* Its unit is the cell's own, or else the column's, or else the row's `unit`. */
+bool io_row_figure(const struct io_row *row, enum io_column column, const char *unit,
+                   struct quantity *figure);
+/* The unit that a figure's cell or title gives, known or not; "" for none. */
+const char *io_row_unit(const struct io_row *row, enum io_column column);
+/* Of at most `most` bytes; or NULL. */
+const char *io_row_text(const struct io_row *row, enum io_column column, size_t most);
+/* `otherwise` is for an empty cell. */
+bool io_row_flag(const struct io_row *row, enum io_column column, bool otherwise);
 
-void io_row_apply(const struct io_row *row, struct receiver_settings *receiver, unsigned input);
+/*
+ * The range can be in one cell: under its own title, or in the first of two merged ones. This gives
+ * the row a low and a high cell, which are in `header` and `ends`. False if it is no range.
+ */
+bool io_row_split_range(struct io_row *row, struct io_header *header, char ends[2][CELL_END_SIZE]);
 
 /* What a cell of the type column names: a sensor, or what no receiver takes, such as a valve. */
 bool io_cell_is_sensor(const char *cell);

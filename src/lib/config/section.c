@@ -169,6 +169,13 @@ bool section_text(struct section *section, const char *key, size_t most, const c
     return section_refuse(section, key, allowed);
 }
 
+bool section_text_or_none(struct section *section, const char *key, size_t most,
+                          const char **value) {
+    const config_setting_t *setting = section_get(section, key);
+    const char *text = setting ? config_setting_get_string(setting) : "";
+    return (!text || text[0]) && section_text(section, key, most, value);
+}
+
 bool section_word(struct section *section, const char *key, const char *const *words,
                   unsigned *index) {
     const config_setting_t *setting = section_get(section, key);

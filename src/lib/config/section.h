@@ -47,6 +47,9 @@ bool section_number(struct section *section, const char *key, double *value);
 bool section_two_numbers(struct section *section, const char *key, double value[2]);
 /* Printable, and 1 to `most` bytes long. It lasts as long as the document. */
 bool section_text(struct section *section, const char *key, size_t most, const char **value);
+/* The same, but an empty text is as if the key were not there. */
+bool section_text_or_none(struct section *section, const char *key, size_t most,
+                          const char **value);
 /* One of the words before the NULL, in any letter case. A number counts as its digits. */
 bool section_word(struct section *section, const char *key, const char *const *words,
                   unsigned *index);

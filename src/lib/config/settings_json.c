@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "config/document.h"
 #include "config/engineering_units.h"
+#include "config/plain_keys.h"
 #include "config/receiver_keys.h"
 #include "receiver/changes.h"
 
@@ -96,9 +97,12 @@ static json_t *outline_input(const struct receiver_settings *receiver,
     struct engineering engineering = engineering_of(receiver, database, index);
     char text[SETTING_TEXT_SIZE];
     json_t *settings = json_object();
-    set(settings, "label", options->label);
-    set(settings, "description", options->description ? options->description : "");
-    set_flag(settings, "spare", options->spare);
+    for (const struct plain_key *key = plain_keys; key < plain_keys + PLAIN_KEY_COUNT; key++) {
+        char value[KEY_TEXT_SIZE];
+        plain_key_text(key, receiver, index, value);
+        if (key->member.home != HOME_ENTRY)
+            set(settings, key->name, value);
+    }
     const unsigned addresses[] = {HOLDING_IPTYSF + index, parameter_register(GAIN, index),
                                   parameter_register(LOW_ALARM, index),
                                   parameter_register(HIGH_ALARM, index)};
@@ -159,8 +163,6 @@ static json_t *outline_settings(const struct receiver_settings *receiver,
     set_flag(settings, "write_protect", options->write_protect);
     set(settings, "write_protect_exception", options->protect_as_illegal_function ? "1" : "7");
     set_flag(settings, "mirror_inputs", options->mirror_inputs);
-    set_flag(settings, "allow_force", options->allow_force);
-    set_flag(settings, "force_flag", options->force_flag);
     set_flag(settings, "allow_force", options->allow_force);
     set_flag(settings, "force_flag", options->force_flag);
     set(settings, "status_register", status_register_names[options->status_register]);
