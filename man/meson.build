@@ -5,7 +5,7 @@ endif
 
 pages = [
   'mtl838d.8', 'mtl838d.conf.5', 'mtl838d-io-list.5', 'mtl838d-profile.5',
-  'mtl838ctl.1', 'mtl838-sim.1',
+  'mtl838ctl.1', 'mtl838ctl-json.5', 'mtl838-sim.1',
 ]
 if with_web
   pages += 'mtl838-web.8'

@@ -61,9 +61,9 @@ If two inputs have the same tag, the command refuses it and names both.
 Every command takes these options. They may stand before or after the command.
 
 *--json*
-	Print the report as JSON, for use in a script. Later releases may add
-	fields, but they will keep the existing ones. The command *monitor* does not
-	take this option.
+	Print the report as JSON, for use in a script. *mtl838ctl-json*(5) lists
+	the fields, which later releases keep. The command *monitor* does not take this
+	option.
 
 *--runtime-dir* _DIR_
 	The folder in which the daemon has its socket. The default is
@@ -202,12 +202,6 @@ its last value. "last" means that it has no data, but is still in its grace time
 so masters get that value with no flag. Beneath the table stands the reason for
 each such input, for example the field module that does not answer.
 
-In JSON, each input's *quality* has three fields. *state* is that of its sensor:
-"reading", "sensor-fault", "no-data", "unusable" (by its settings),
-"transmitter-failed", "awaited" or "spare". *origin* is that of its value:
-"measured", "in-grace", "driven", "held", "forced" or "none". *gate_open* tells
-whether masters can read it. The input's own *state* is "live" in the grace time.
-
 "FORCED" means that masters get a forced value. A line beneath the table gives
 the real value, the time left, the user and the reason.
 
@@ -276,11 +270,7 @@ line, and no summary.
 
 	The row begins anew, at SINCE, when the daemon starts, and when the input's
 	label or type or the receiver's units change. Nothing is counted while the
-	CONFIRM gate is closed. In the JSON of *inputs* these figures are each
-	input's "statistics".
-
-In JSON, *driven* is true for an alarm's event if the input then had its safety
-value.
+	CONFIRM gate is closed.
 
 Examples:
 
@@ -389,9 +379,7 @@ waiting for its transmitters, or is storing a write. Up to 128 kinds of request
 are listed for a receiver; further ones are compared, and share one line.
 
 The findings outlast a reload, but not a restart. To keep them, save the report
-with *--json*. It has "agree", and a list of "receivers", each with "result",
-"polls", "registers", "unread_inputs", "forced_inputs", "unseen_functions" and
-"settings".
+with *--json*.
 
 The exit status is 0 if every receiver was compared and agreed, and otherwise 1.
 
@@ -495,10 +483,6 @@ The keys of ports and sources are compared as they are written, so a key that
 you add is listed even if it has its default value. Entries of a list count from
 1, as in modules[2].address. A device profile is listed if it has been edited
 since the daemon read it.
-
-With JSON output, each receiver has its registers in "differences" and its
-settings in "changes". The "changes" at the top are those of the ports and
-sources.
 
 *--address* _N_
 	Compare only this receiver, and no ports or sources. You can also write the
@@ -1412,33 +1396,6 @@ for 2 s is an event of the kind "problem", and so is its end.
 *receiver-missing* (notice)
 	The primary has a receiver that this standby lacks.
 
-# JSON
-
-Later releases keep each field that *--json* gives, with its type and meaning. They
-may add fields, and kinds of problem. Do not match the words of a text; use the
-fields beside it. For health, *status* has these:
-
-*state*
-	"healthy", "degraded" or "unreachable".
-
-*causes*
-	At most 200, the worst first; *cause_count* counts them all. Each has its
-	*kind* and *severity* from the list above, *since* in UTC, *text*, *advice*,
-	*affected_inputs*, and *effects*, the number of further problems that it
-	explains. Its subject is in those of *source*, *line*, *module*, *port*,
-	*receiver*, *transmitter*, *input* and *label* that apply. A restart of the
-	daemon begins each anew.
-
-*problems*
-	A sentence for each fault and warning, effects included.
-
-*ports*
-	Each has *polled_age_s*, the time since its last request, or null.
-
-An event of the kind "problem" has *cause*, which is the problem's kind, *raised*,
-which is false at its end, *lasted_s*, the most *affected_inputs* that it had, and
-*line* for one of a source's lines.
-
 # EXIT STATUS
 
 *0*
@@ -1473,7 +1430,7 @@ which is false at its end, *lasted_s*, the most *affected_inputs* that it had, a
 
 # SEE ALSO
 
-*mtl838d*(8), *mtl838d.conf*(5)
+*mtl838d*(8), *mtl838d.conf*(5), *mtl838ctl-json*(5)
 
 _/usr/share/doc/mtl838d/replacing.md_ describes how to replace a hardware unit,
 step by step.
