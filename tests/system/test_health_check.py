@@ -3,8 +3,9 @@
 import os
 import socket
 
+from support.pair import GAIN_1, Pair, status
 from support.rig import BUILD, ROOT
-from support.wire import wait_until
+from support.wire import to_words, wait_until
 
 
 def passing(rig):
@@ -35,3 +36,25 @@ def test_a_closed_serial_port_is_no_fault_and_a_second_tcp_port_is_a_lesser_one(
                             {{ name = "S"; device = "missing"; }}''')
         assert passing(rig) == ["answers"]
     wait_until(lambda: passing(rig) == ["answers", "live"])
+
+
+def test_a_primary_that_has_lost_its_database_fails_both_checks_and_its_standby_neither(rig):
+    def knows_of_the_loss(box):
+        return any(cause["kind"] == "primary-lost-database" for cause in status(box)["causes"])
+
+    with Pair(rig) as pair:
+        primary, standby = pair.primary, pair.standby
+        standby.replace("mtl838d.conf", standby.config.read_text().replace(
+            "ports = (", f'ports = ( {{ name = "T"; listen = {rig.reserve_port()}; }},'))
+        assert standby.reload()
+        primary.b.write(GAIN_1, *to_words(5))
+        wait_until(lambda: standby.b.values() == [5])
+        assert passing(primary) == ["answers", "live"]
+
+        primary.daemon.stop()
+        (primary.state / "receiver-001.db").unlink()
+        primary.restart()
+        wait_until(lambda: knows_of_the_loss(primary) and knows_of_the_loss(standby))
+        assert passing(primary) == [] and passing(standby) == ["answers", "live"]
+        assert primary.ctl("confirm").returncode == 0
+        wait_until(lambda: passing(primary) == ["answers", "live"])
