@@ -71,6 +71,7 @@ class Soak(Trial):
         self.boxes = dict(zip(MARKS, (pair.primary, pair.standby)))
         self.scan, self.range_mv = Expected(0), Expected(RANGES_MV[0])
         self.forces = {mark: Expected(None) for mark in MARKS}
+        self.given = dict.fromkeys(MARKS)  # the force that each box was last given by a command
         self.may_report_failure = Expected(False)
         self.field_is_cut, self.field_lock = False, threading.Lock()
         self.usage = Usage()
@@ -101,7 +102,10 @@ class Soak(Trial):
             return
         words = struct.unpack(f">{REGISTER_COUNT}H", reply[2:]) if reply[0] == 4 else None
         if words and self.is_right(words, asked_at):
-            self.counts["by standby"] += to_floats(words[12:14]) == [MARKS[1]]
+            by_standby = to_floats(words[12:14]) == [MARKS[1]]
+            self.counts["by standby"] += by_standby
+            self.counts["with a copied force"] += bool(
+                by_standby and words[0] & STATUS_FORCED and not self.given[MARKS[1]])
         else:
             self.counts["wrong"] += 1
             print(f"wrong at {time.strftime('%T')}, after outage {self.outage}:",
@@ -123,12 +127,30 @@ class Soak(Trial):
                 self.write_readings(scan)
             time.sleep(SCAN_INTERVAL)
 
+    def wait_followed(self) -> None:
+        """For two readings of the primary, since the first may have begun too early."""
+        def has_read() -> bool:
+            asked_at = time.monotonic()
+            age = status(self.pair.standby)["standby"]["follow"]["age_s"]
+            return age is not None and asked_at - age > moment
+        for _ in range(2):
+            moment = time.monotonic()
+            wait_until(has_read, "the standby to follow")
+
     def force_or_release(self) -> None:
-        """Each box on its own, so that a force must show only in that box's replies."""
-        mark, value = self.chance.choice(MARKS), self.chance.choice([None, *range(10, 13)])
-        with self.forces[mark].changing_to(value):
+        """The standby has the primary's force, unless it was given one of its own."""
+        primary, standby = MARKS
+        mark = self.chance.choice(MARKS)
+        value = None if self.chance.random() < 0.5 else self.chance.randrange(10, 13)
+        self.given[mark] = value
+        with contextlib.ExitStack() as changes:
+            # A release on the standby ends a copy too, until it next reads the primary.
+            changes.enter_context(self.forces[mark].changing_to(value))
+            changes.enter_context(
+                self.forces[standby].changing_to(self.given[standby] or self.given[primary]))
             command(self.boxes[mark],
                     *(["force", "TE-03", value, "--for", "30d"] if value else ["release", "TE-03"]))
+            self.wait_followed()
         self.counts["forces" if value else "releases"] += 1
 
     def reload_list(self) -> None:
@@ -144,16 +166,19 @@ class Soak(Trial):
             wait_until(standby_has_it, "the new range in the standby")
 
     def cut_field(self) -> None:
-        """Once the primary knows of it, only the standby's live values are right."""
+        """Once the primary knows of it, only the standby's live values are right. But a force
+        that only the standby has can keep that from answering."""
         primary = self.pair.primary
         with self.may_report_failure.changing_to(True):
             self.field_is_cut = True
         wait_until(lambda: primary.b.status() & STATUS_FAILED, "the transmitter to fail")
-        with self.may_report_failure.changing_to(False):
+        with self.may_report_failure.changing_to(self.given[MARKS[1]] is not None):
             pass
         self.wait_polls(3, self.chance)
         self.field_is_cut = False
         wait_until(lambda: not primary.b.status() & STATUS_FAILED, "the transmitter to return")
+        with self.may_report_failure.changing_to(False):
+            pass
         self.counts["field faults"] += 1
 
     def look_at_page(self, browser: Any) -> None:
