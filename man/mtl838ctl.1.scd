@@ -407,8 +407,8 @@ mtl838ctl shadow --tolerance 25
 
 Print the running daemon's counters, states and input values in the Prometheus
 text format. An input has a value only while its reading is live, so not in its
-grace time, nor behind a closed CONFIRM gate. A cold junction too has a value
-only while it is live, in *mtl838d_cold_junction_value*. If the daemon cannot be
+grace time, nor behind a closed CONFIRM gate. A cold junction has a value in
+*mtl838d_cold_junction_value* only while it is live and the gate is open. If the daemon cannot be
 reached, the metrics are still written, and *mtl838d_up* is 0.
 
 Every port has *mtl838d_port_open*. A TCP port also gives that value as

@@ -292,6 +292,7 @@ def test_each_fault_of_a_plant_is_one_line_at_its_cause_now_and_afterwards(rig, 
     assert "Source field has failed" in page.on_first_screen(".problem b")[0]
     assert not any("other" in text for text in page.texts(".problem"))
     page.wait_for(".spell.fault", "field has failed", "not over")
+    assert page.find(".last-day").location["y"] < page.find(".signal-path").location["y"]
     page.expect_accessible()
 
     set_screen(page.browser, 1280, 1600)
@@ -308,6 +309,23 @@ def test_each_fault_of_a_plant_is_one_line_at_its_cause_now_and_afterwards(rig, 
     assert page.texts(".part.notice .title b") == ["Port B"]
     page.open("lines")
     page.wait_for(".port", "Port B", "stopped polling", "Last polled", " s ago")
+
+
+def test_a_start_with_the_master_s_cable_cut_is_not_all_well(rig, page):
+    rig.restart(await_reply=False)
+    page.open("")
+    page.wait_for(".headline", "No master has polled")
+    assert page.texts(".verdict") == ["Not polled"]
+    wait_until(rig.b.answers)
+    page.wait_for(".headline", "All is well")
+
+
+def test_a_standby_with_a_failed_source_does_not_look_ready(rig, page):
+    rig.start(inputs=INPUTS, a='role = "standby";')
+    page.open("")
+    page.wait_for(".card", "This box is the standby Ready It")
+    (rig.folder / "readings.txt").unlink()
+    page.wait_for(".badge.fault", "Ready, but needs attention")
 
 
 def test_a_box_that_listens_or_stands_by_does_not_pass_for_the_one_that_answers(
@@ -365,13 +383,14 @@ def test_a_forced_alarm_a_suspended_force_and_a_closed_gate_are_marked(rig, page
     page.open("tags")
     page.wait_for(".tag-row", "TE-102", "Gate closed", "withheld 1.000 mV")
     assert page.texts(".value.live, .pointer") == []
-    assert "mtl838d_input_value{" not in page.web.request("/metrics").body
+    assert not re.search(r"_(input|cold_junction)_value\{", page.web.request("/metrics").body)
     page.open("tag/1/2")
     page.wait_for(".tag-heading", "TE-102", "Gate closed")
     wait_until(lambda: ",TE-102,mV,,,,gate closed" in page.web.request(
         "/" + page.find(".legend a").get_dom_attribute("href")).body)
     assert rig.ctl("confirm", "1").returncode == 0
     page.wait_for(".tag-heading .value.live", "1.000 mV")
+    assert "mtl838d_cold_junction_value{" in page.web.request("/metrics").body
     assert page.web.program.stop() == 0
     page.web.start()
     saved = page.web.get("trend.csv", receiver=1, input=2, label="TE-102", unit="mV", to=now_ms(),
@@ -412,6 +431,8 @@ def test_a_chosen_day_opens_without_the_daemon_and_zooms_by_touch(rig, page):
     page.wait_for(".legend tbody tr", "TE-301", "-7.000 mV", "40.000 mV")
     page.wait_for(".hint", spike.strftime("%Y-%m-%d 00:00:00 to"))
     assert page.setting("span") == 86400000 and page.texts(".value.live") == []
+    assert page.script("""const table = document.querySelector('.legend .table');
+        return table.scrollWidth - table.clientWidth""") == 0
 
     day_end = page.setting("to")
     y = page.script("""const chart = document.querySelector('.chart');
@@ -443,6 +464,14 @@ def test_a_damaged_history_is_not_shown_as_a_quiet_day(rig, page):
     assert len(page.texts(".problem")) == 1
     page.open(f"tag/1/1?span={365 * 86400000}")
     page.wait_for(".legend", "The history is damaged in this period")
+
+    page.web.program.stop()
+    rig.daemon.stop()
+    page.web.start()
+    page.browser.get("about:blank")
+    page.open("")
+    page.wait_for("#banner", "The daemon is lost")
+    page.wait_for(".problem", "The history is damaged")
 
 
 @pytest.mark.parametrize("width, scheme", [(1280, "light"), (360, "dark")])

@@ -179,8 +179,9 @@ static void add_receiver(json_t *metrics, const json_t *receiver) {
     json_auto_t *labels = with_number(NULL, "receiver", (size_t)integer_at(receiver, "address"));
     add(metrics, "mtl838d_receiver_status", "The STATUS register.", labels,
         number_at(receiver, "status"));
+    bool gate_open = is_at(json_object_get(receiver, "gate"), "open");
     add(metrics, "mtl838d_receiver_gate_open", "Whether the CONFIRM gate is open.", labels,
-        is_at(json_object_get(receiver, "gate"), "open"));
+        gate_open);
     add(metrics, "mtl838d_receiver_store_failing", "Whether its database cannot be stored.", labels,
         is_at(receiver, "store_failing"));
     size_t index;
@@ -199,7 +200,8 @@ static void add_receiver(json_t *metrics, const json_t *receiver) {
     json_array_foreach (json_object_get(receiver, "inputs"), index, entry)
         add_input(metrics, labels, index + 1, entry);
     json_array_foreach (json_object_get(receiver, "cold_junctions"), index, entry)
-        add_cold_junction(metrics, labels, entry);
+        if (gate_open)
+            add_cold_junction(metrics, labels, entry);
 }
 
 /* Two causes can have the same subject, as two keys of one input do. Those share a sample. */

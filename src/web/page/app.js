@@ -8,7 +8,7 @@ import {groupInputs} from './input_state.js';
 import {linesView} from './lines_view.js';
 import {overviewView} from './overview_view.js';
 import {now, plant, readAt, watchPlant} from './plant.js';
-import {onlyListens} from './ports.js';
+import {awaitsFirstPoll, onlyListens} from './ports.js';
 import {currentCauses, problemCount, worstKind} from './problems.js';
 import {tagView} from './tag_view.js';
 import {tagsView} from './tags_view.js';
@@ -47,6 +47,7 @@ function verdict() {
   if (problems) return [worstKind(causes) ?? 'fault', problems];
   if (faults.length + alarms.length) return ['warning', `${count(faults.length + alarms.length, 'tag')} in alarm`];
   if (causes.length) return ['notice', count(causes.length, 'notice')];
+  if (awaitsFirstPoll(plant.answer.status)) return ['notice', 'Not polled'];
   if (onlyListens(plant.answer.status)) return ['listen', 'Listening only'];
   return ['good', 'All is well'];
 }

@@ -36,7 +36,7 @@ export function eventLink(event) {
 
 /** @param {PlantEvent} event */
 export function eventText({kind, text}) {
-  return kind === 'web' || kind === 'daemon' ? text : sentence(text);
+  return kind === 'daemon' ? text : sentence(text);
 }
 
 /** @param {PlantEvent} event */

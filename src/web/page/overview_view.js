@@ -6,7 +6,7 @@ import {count, whole} from './format.js';
 import {forcedAlarms, groupInputs, stateOfFlags} from './input_state.js';
 import {lastDay} from './last_day.js';
 import {FLAG, plant} from './plant.js';
-import {onlyListens, roleCards} from './ports.js';
+import {awaitsFirstPoll, onlyListens, roleCards} from './ports.js';
 import {causeRow, currentCauses, problemCount, unlistedCauses, worstKind} from './problems.js';
 import {signalPath} from './signal_path.js';
 import {tagRow} from './tags_view.js';
@@ -41,9 +41,9 @@ function headline(status, causes, groups) {
   if (problems) return [worstKind(causes) ?? 'fault', `${problems} to attend to`, tags ? `${tags}.` : 'No tag is in alarm.'];
   if (tags) return ['warning', tags, notices ? `There ${notices > 1 ? 'are' : 'is'} also ${count(notices, 'notice')}.` : 'The daemon has no other problem.'];
   if (causes.length) return ['notice', `${count(causes.length, 'notice')} to read`, 'No tag is in alarm.'];
+  if (awaitsFirstPoll(status)) return ['notice', 'No master has polled', 'None has since the daemon started. Check the master and its cable. No tag is in alarm.'];
   if (onlyListens(status)) return ['listen', 'This box only listens', 'It answers no master. No tag is in alarm.'];
-  const unpolled = status.ports.every(({polled_age_s: age}) => age == null);
-  return ['good', 'All is well', `Every transmitter is heard, every port is open, and no tag is in alarm.${unpolled ? ' No master has polled yet.' : ''}`];
+  return ['good', 'All is well', 'Every transmitter is heard, every port is open, and no tag is in alarm.'];
 }
 
 /**
@@ -93,6 +93,7 @@ function summary(status, causes, groups) {
 export function overviewView() {
   const [top, attention] = [h('.stack'), h('')];
   const [path, day] = [signalPath(), lastDay()];
+  const pathCard = h('.path', card('Signal path', null, path.element));
   let allProblems = false;
 
   /** @param {Cause[]} causes */
@@ -110,8 +111,14 @@ export function overviewView() {
   function update() {
     day.update();
     const status = plant.answer?.status;
-    if (!status) return;
     const causes = currentCauses();
+    pathCard.hidden = !status;
+    if (!status) {
+      render(top, problemList(causes));
+      render(attention, card('Tags', h('a', {href: link('tags')}, 'All tags'),
+        h('p.empty', 'Their values are not known without the daemon. Their trends can still be opened.')));
+      return;
+    }
     const groups = groupInputs(plant.inputs);
     const abnormal = abnormalInputs(groups);
     render(top, summary(status, causes, groups), problemList(causes), roleCards(status, causes));
@@ -123,7 +130,7 @@ export function overviewView() {
   }
 
   return {
-    element: h('.stack', top, card('Signal path', null, path.element), h('.halves', attention, day.element)),
+    element: h('.stack.overview', top, pathCard, h('.halves', attention, day.element)),
     update,
     close: day.close,
   };

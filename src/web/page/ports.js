@@ -23,6 +23,14 @@ export function onlyListens({ports}) {
   return ports.length > 0 && ports.every(({role}) => role === 'listen');
 }
 
+/**
+ * As after a start with the master's cable cut. A standby with no port on the shared line expects no polls.
+ * @param {Status} status
+ */
+export function awaitsFirstPoll({ports, standby}) {
+  return ports.every(({polled_age_s: age}) => age == null) && (!standby || ports.some(({role}) => role === 'standby'));
+}
+
 /** @param {Port} port */
 export function polledText({polled_age_s: age}) {
   return plant.lost ? 'not known' : age == null ? 'never' : agoText(age);
@@ -131,7 +139,8 @@ function primaryCard(ports, status, causes) {
 
 /** @type {RoleCard} */
 function standbyCard(ports, {standby}, causes) {
-  const kind = pairKind(ports, causes);
+  // The daemon calls it ready if it would answer, though with a failed source or a closed gate that gives no values.
+  const kind = causes.some(({severity, port}) => severity === 'fault' && !port) ? 'fault' : pairKind(ports, causes);
   const answering = ports.some(({pair}) => pair?.answering.standby.length);
   const {ready = false, follow = null, not_ready: notReady = []} = standby ?? {};
   const copied = follow?.age_s == null ? 'never read' : `read ${agoText(follow.age_s)}`;

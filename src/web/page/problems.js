@@ -29,10 +29,10 @@ function historyCauses({problem, damage}) {
  * @returns {Cause[]}
  */
 export function currentCauses() {
-  if (!plant.answer?.status) return [];
+  if (!plant.answer) return [];
   /** @param {Cause} cause */
   const rank = ({severity, input}) => ({fault: 0, warning: 1, notice: input ? 3 : 2})[severity];
-  return [...plant.answer.status.causes ?? [], ...historyCauses(plant.answer.history)].sort((a, b) => rank(a) - rank(b));
+  return [...plant.answer.status?.causes ?? [], ...historyCauses(plant.answer.history)].sort((a, b) => rank(a) - rank(b));
 }
 
 /**
