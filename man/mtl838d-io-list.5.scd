@@ -101,6 +101,11 @@ the default of the key in *mtl838d.conf*(5).
 *trim_measured_low*, *trim_measured_high*, *trim_actual_low*, *trim_actual_high*
 	The *measured* and *actual* values of a *trim*. Give all four or none.
 
+*rtd_curve*
+	A curve such as Pt1000, which *type* can name too, or the sensor's own
+	coefficients, as in "r0 = 100.02; a = 3.9083e-3". Write them with decimal
+	points. The title must have its underscore.
+
 *module* (module address), *terminal* (module channel)
 	Where the sensor is wired, as in *mtl838d.conf*(5). They route nothing, but the
 	check compares them with the sources.

@@ -320,7 +320,8 @@ module. There they set the defaults for all its values, the cold junction too.
 
 *sensor* (default: not known)
 	For a reading in C or F: the sensor that the device converts for. It is a
-	thermocouple's letter, "Pt100", "Pt100-3911", "Ni120" or "Cu10". If that is not
+	thermocouple's letter, "Pt100", "Pt200", "Pt500", "Pt1000", "Pt100-3911", "Ni120"
+	or "Cu10". If that is not
 	known exactly, give a list of them, or "thermocouple" or "rtd" for any.
 
 	The check warns of an input whose type the device cannot be set for. In

@@ -1112,8 +1112,22 @@ whatever a master writes, even if it restores the factory settings with a coil.
 	quantity. A bare number stays the same in output units.
 
 *rtd_curve* (default: "pt100")
-	The kind of sensor on an input of type "rtd": "pt100", "pt100-3911", "ni120"
-	(alpha 0.00672) or "cu10" (alpha 0.00427).
+	The kind of sensor on an input of type "rtd": "pt100", "pt200", "pt500" or
+	"pt1000" (all IEC 60751), "pt100-3911", "ni120" (alpha 0.00672) or "cu10" (alpha
+	0.00427). It converts readings in ohms or millivolts. A reading in degrees has
+	been converted by its module already.
+
+	For a calibrated platinum sensor, give the Callendar-Van Dusen coefficients of
+	its certificate instead:
+
+	rtd_curve = { r0 = 100.02; a = 3.9083e-3; b = -5.775e-7; c = -4.183e-12; };
+
+	*r0* is the ohms at 0 C, from 10 to 2000. *a* is from 3e-3 to 5e-3, *b*
+	from -1e-6 to 0, and *c* from -5e-11 to 5e-11. Those three default to the standard's.
+
+	Every sensor of IEC 60751, or with its own coefficients, has the range and the
+	safety drives of a Pt100, in degrees. So the upscale drive of a Pt1000 stands
+	for 12000 ohm, and not for 1200.
 
 *trim* (default: none)
 	A correction from a calibration at two points. It is a group of two lists

@@ -43,7 +43,7 @@ def test_a_unit_that_cannot_serve_is_an_error(rig):
                 (RANGE + 'high_alarm = "1,200 C";', "text with a unit"),
                 (RANGE + 'deadband = "-2 C";', "0 or more"),
                 (RANGE + 'output = [600, 0]; high_alarm = "450 C";', 'does not rise .*"150 counts'),
-                ('type = "Pt1000";', "must be one of"),
+                ('type = "Pt2000";', "must be one of"),
                 ('type = "Pt100"; rtd_curve = "cu10";', 'needs type = "rtd"')]
     for keys, message in mistakes:
         rig.configure(f"inputs = ({{ input = 1; {keys} }});")

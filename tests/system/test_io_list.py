@@ -6,12 +6,13 @@ import re
 
 import pytest
 
+from support.io_list import RECEIVER, export, use_list
+
 HEADER = ("receiver,input,tag,description,type,low,high,units,low_alarm,high_alarm,deadband,"
           "safety\n")
 LIST = HEADER + '''1,1,10-TE-1001,"Reactor bed 1, süd",K,0,600,C,150,450,1.5,upscale
 1,2,10-TE-1002,Jacket outlet,Pt100,-58,482,F,,347,,downscale
 ''' + "".join(f"1,{n},SPARE,,,,,,,,,\n" for n in range(3, 17))
-RECEIVER = 'data_format = "unsigned16"; output = [6400, 32000];'
 # The same inputs as keys, with the limits worked out by hand.
 INPUTS = '''
   { input = 1; label = "10-TE-1001"; description = "Reactor bed 1, süd"; type = "K";
@@ -19,18 +20,6 @@ INPUTS = '''
   { input = 2; label = "10-TE-1002"; description = "Jacket outlet"; type = "rtd";
     signal = [-50, 250]; high_alarm = 25600; safety = "downscale"; },
   { input = "3-16"; spare = true; }'''
-
-
-def use_list(rig, content, receiver=RECEIVER, **settings):
-    rig.configure(receiver, **settings)
-    rig.replace("mtl838d.conf", 'io_list = "io.csv";' + (rig.folder / "mtl838d.conf").read_text())
-    rig.replace("io.csv", content)
-
-
-def export(rig):
-    result = rig.ctl("export", rig.folder / "mtl838d.conf")
-    assert result.returncode == 0, result.stderr
-    return result.stdout
 
 
 def resaved(text, change=lambda cell: cell, **dialect):
@@ -100,7 +89,7 @@ MISTAKES = [
     ("1.5", "1,5", "row 2: it has more cells than the header"),
     ('süd"', "süd", "row 2, column D: a quote is never closed"),
     ("Jacket", '"2" jacket', "row 3, column D: a quote is out of place"),
-    ("Pt100", "Pt1000", 'row 3, column E .*"Pt1000" is not allowed'),
+    ("Pt100", "Pt2000", 'row 3, column E .*"Pt2000" is not allowed'),
     ("Pt100", "", "row 3, column E .* is empty"),
     (",C,", ",mV,", 'row 2, column H .* mV does not fit an input of type "K"'),
     (",C,", ",bar,", 'row 2, column H .*"bar" is not allowed'),

@@ -1,4 +1,5 @@
 /* What PCS83 prints as its hard copy. */
+#include "config/curve_keys.h"
 #include "config/engineering_units.h"
 #include "config/receiver_keys.h"
 #include "config/scaling_keys.h"
@@ -44,8 +45,8 @@ static json_t *describe_input(const struct receiver_settings *receiver, unsigned
         json_pack("{si ss ss ss ss sb ss? sf sb}", "input", index + 1, "label", options->label,
                   "type", scaling.type->name, "unit", scaling_unit(&own), "safety",
                   safety_names[scaling.safety], "spare", options->spare, "rtd_curve",
-                  scaling.type->kind == KIND_RTD ? rtd_curve_names[options->rtd_curve] : NULL,
-                  "deadband", options->deadband, "trimmed", options->trim != NULL);
+                  scaling.type->kind == KIND_RTD ? rtd_curve_text(options).text : NULL, "deadband",
+                  options->deadband, "trimmed", input_trim_points(options) != NULL);
     for (enum parameter parameter = 0; parameter < PARAMETER_COUNT; parameter++) {
         double value = scaling.parameters[parameter];
         bool no_limit = (parameter == HIGH_ALARM || parameter == LOW_ALARM) &&

@@ -10,13 +10,24 @@
 #define DEADBAND_TOLERANCE 0.01
 
 static uint32_t trim(const struct receiver_options *options, unsigned input) {
-    const struct trim *points = options->inputs[input].trim;
+    const struct trim *points = input_trim_points(&options->inputs[input]);
     uint8_t bytes[16];
     for (size_t i = 0; points && i < 2; i++) {
         be_float_put(bytes + 8 * i, (float)points->measured[i]);
         be_float_put(bytes + 8 * i + 4, (float)points->actual[i]);
     }
     return points ? fingerprint_short(bytes, sizeof bytes) : 0;
+}
+
+static uint32_t rtd_curve(const struct receiver_options *options, unsigned input) {
+    const struct platinum *own = input_own_curve(&options->inputs[input]);
+    if (!own)
+        return options->inputs[input].rtd_curve;
+    const double coefficients[] = {own->r0, own->a, own->b, own->c};
+    uint8_t bytes[4 * ARRAY_LENGTH(coefficients)];
+    for (size_t i = 0; i < ARRAY_LENGTH(coefficients); i++)
+        be_float_put(bytes + 4 * i, (float)coefficients[i]);
+    return fingerprint_short(bytes, sizeof bytes);
 }
 
 static uint32_t deadband(const struct receiver_options *options, unsigned input) {
@@ -34,7 +45,6 @@ static uint32_t revisions(const struct receiver_options *options, UNUSED unsigne
     static uint32_t name(const struct receiver_options *options, UNUSED unsigned input) {          \
         return options->member;                                                                    \
     }
-PLAIN(rtd_curve, inputs[input].rtd_curve)
 PLAIN(numerand_divisor, coding.divisor)
 PLAIN(numerand_order, coding.order)
 PLAIN(status_register, status_register)

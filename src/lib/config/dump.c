@@ -1,6 +1,7 @@
 #include "config/dump.h"
 
 #include "base/text.h"
+#include "config/curve_keys.h"
 #include "config/parameter_text.h"
 #include "config/plain_keys.h"
 #include "config/receiver_keys.h"
@@ -154,8 +155,10 @@ static struct entry describe_input(const struct receiver_settings *receiver,
     struct entry entry = {""};
 
     add_plain_keys(&entry, receiver, input, HOME_OPTIONS);
-    if (options->rtd_curve != RTD_PT100 && type->kind == KIND_RTD)
-        ADD_KEY(&entry, "rtd_curve = \"%s\"", rtd_curve_names[options->rtd_curve]);
+    if (input_own_curve(options) && type->kind == KIND_RTD)
+        ADD_KEY(&entry, "rtd_curve = { %s }", rtd_curve_text(options).text);
+    else if (options->rtd_curve != RTD_PT100 && type->kind == KIND_RTD)
+        ADD_KEY(&entry, "rtd_curve = \"%s\"", rtd_curve_text(options).text);
     if (has_current_range(receiver, input))
         add_current_range(&entry, options->current_range);
     add_deadband(&entry, receiver, input);

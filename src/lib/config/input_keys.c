@@ -2,6 +2,7 @@
 
 #include "base/intern.h"
 #include "base/text.h"
+#include "config/curve_keys.h"
 #include "config/names.h"
 #include "config/plain_keys.h"
 #include "config/quantity.h"
@@ -41,7 +42,7 @@ static const struct input_type *read_type(struct section *section, bool on_mtl83
 }
 
 static void read_trim(struct section *section, const struct input_type *type,
-                      enum temperature_unit unit, const struct trim **result) {
+                      enum temperature_unit unit, struct trim *result) {
     const config_setting_t *group = section_get(section, "trim");
     struct section points;
     if (!group || !section_begin(&points, group, "trim", section->diagnostics))
@@ -65,19 +66,7 @@ static void read_trim(struct section *section, const struct input_type *type,
         trim.measured[i] = temperature_to_celsius(unit, trim.measured[i]);
         trim.actual[i] = temperature_to_celsius(unit, trim.actual[i]);
     }
-    *result = intern_bytes(&trim, sizeof trim);
-    if (!*result)
-        section_error(section, "trim", "out of memory");
-}
-
-/* `named` is the curve that the type's name gave, or RTD_CURVE_COUNT. */
-static void read_curve(struct section *section, const struct input_type *type, enum rtd_curve named,
-                       struct input_options *options) {
-    unsigned curve = named == RTD_CURVE_COUNT ? RTD_PT100 : named;
-    if (section_word(section, "rtd_curve", rtd_curve_names, &curve) &&
-        (type->kind != KIND_RTD || (named != RTD_CURVE_COUNT && named != curve)))
-        section_error(section, "rtd_curve", "needs type = \"rtd\"");
-    options->rtd_curve = curve;
+    *result = trim;
 }
 
 static void read_current_range(struct section *section, const struct input_type *type,
@@ -116,8 +105,11 @@ void section_input(struct section *section, struct receiver_settings *receiver, 
     struct input_options *options = &receiver->options.inputs[input];
     read_current_range(section, type, &options->current_range);
     section_plain_keys(section, receiver, input);
-    read_trim(section, type, database->holding[HOLDING_UNIT], &options->trim);
-    read_curve(section, type, curve, options);
+    struct trim trim = {0};
+    read_trim(section, type, database->holding[HOLDING_UNIT], &trim);
+    options->rtd_curve = section_rtd_curve(section, type, curve, &trim.curve);
+    if ((trim.type || trim.curve.r0 > 0) && !(options->trim = intern_bytes(&trim, sizeof trim)))
+        section_error(section, "trim", "out of memory");
     receiver->entries[input].intended = (uint16_t)section_intended(section, DOUBTS_OF_INPUT);
     section_scaling(section, receiver, input);
 }

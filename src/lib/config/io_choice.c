@@ -46,6 +46,8 @@ static bool fits(enum io_column column, const char *cell, bool may_be_current) {
         return io_cell_is_sensor(cell) || name_is_among(cell, "spare");
     case COLUMN_UNITS:
         return quantity_unit(cell) || (may_be_current && !cell_is_figure(cell));
+    case COLUMN_RTD_CURVE:
+        return io_cell_is_sensor(cell) || strchr(cell, '=');
     case COLUMN_SAFETY:
         return io_cell_safety(cell) >= 0;
     case COLUMN_RANGE:

@@ -28,6 +28,7 @@ static const char *const names[COLUMN_COUNT] = {
     [COLUMN_ABSENT] = "absent",
     [COLUMN_INTENDED] = "intended",
     [COLUMN_RANGE] = "range",
+    [COLUMN_RTD_CURVE] = "rtd_curve",
 };
 
 const char *io_column_name(enum io_column column) {

@@ -37,11 +37,13 @@ enum io_column {
     COLUMN_RANGE, /* low and high in one cell */
     COLUMN_MODULE,
     COLUMN_TERMINAL,
+    /* These are known only by their very names, since a plant may have a "Damping (ms)". */
+    COLUMN_RTD_CURVE,
     COLUMN_COUNT
 };
 
 #define COLUMN_FORMER_COUNT (COLUMN_INTENDED + 1)
-#define COLUMN_BIT(column) (UINT32_C(1) << (column))
+#define COLUMN_BIT(column) (UINT64_C(1) << (column))
 
 const char *io_column_name(enum io_column column);
 bool io_column_holds_figures(enum io_column column);

@@ -2,6 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/text.h"
+#include "config/curve_keys.h"
 #include "config/names.h"
 #include "config/parameter_text.h"
 #include "config/plain_keys.h"
@@ -196,6 +197,42 @@ static bool settle_spare(const struct io_draft *draft) {
     return spare;
 }
 
+/* False unless the cell is as "r0 = 100.02; a = 3.9083e-3". */
+static bool add_coefficients(config_setting_t *group, const char *cell) {
+    while (*cell) {
+        size_t length = strcspn(cell, " ="), i = 0;
+        while (i < COEFFICIENT_COUNT && (strlen(coefficient_keys[i]) != length ||
+                                         strncasecmp(cell, coefficient_keys[i], length) != 0))
+            i++;
+        const char *number = cell + length + strspn(cell + length, " =");
+        char *end;
+        double value = strtod(number, &end);
+        config_setting_t *setting =
+            i < COEFFICIENT_COUNT
+                ? config_setting_add(group, coefficient_keys[i], CONFIG_TYPE_FLOAT)
+                : NULL;
+        if (!setting || end == number)
+            return false;
+        config_setting_set_float(setting, value);
+        cell = end + strspn(end, " ;,");
+    }
+    return true;
+}
+
+static void add_curve(const struct io_draft *draft) {
+    const char *cell = draft->row->cells[COLUMN_RTD_CURVE];
+    enum rtd_curve curve = RTD_CURVE_COUNT;
+    if (!cell[0])
+        return;
+    input_type_by_name(cell, &curve);
+    if (curve < RTD_CURVE_COUNT)
+        add_string(draft, "rtd_curve", rtd_curve_names[curve]);
+    else if (!add_coefficients(config_setting_add(draft->keys, "rtd_curve", CONFIG_TYPE_GROUP),
+                               cell))
+        io_row_refuse(draft->row, COLUMN_RTD_CURVE,
+                      "a curve such as Pt1000, or coefficients as in r0 = 100.02; a = 3.9083e-3");
+}
+
 /* draft->type is the input's default before, and the row's after. */
 static bool add_type(struct io_draft *draft) {
     const char *cell = draft->row->cells[COLUMN_TYPE];
@@ -271,5 +308,6 @@ void io_draft_add_keys(struct io_draft *draft) {
     if ((typed || !spare) && add_type(draft) && read_units(draft)) {
         add_scaling(draft);
         add_limits(draft);
+        add_curve(draft);
     }
 }

@@ -1,5 +1,6 @@
 #include "config/io_export.h"
 
+#include "config/curve_keys.h"
 #include "config/io_columns.h"
 #include "config/names.h"
 #include "config/parameter_text.h"
@@ -123,7 +124,7 @@ static void set_figures(struct row *row) {
         number_text_shortest(options->deadband, 0, text);
         SET_CELL(row, COLUMN_DEADBAND, "%s counts", text);
     }
-    if (options->trim) {
+    if (input_trim_points(options)) {
         char texts[4][NUMBER_TEXT_SIZE];
         trim_text(options->trim, row->scaling.unit, texts);
         for (unsigned i = 0; i < 4; i++)
@@ -134,7 +135,8 @@ static void set_figures(struct row *row) {
 static void set_type(struct row *row) {
     const struct input_type *type = row->scaling.type;
     unsigned number = row->receiver->database.holding[HOLDING_IPTYSF + row->input] & 0xFF;
-    const char *curve = rtd_curve_names[row->receiver->options.inputs[row->input].rtd_curve];
+    const struct input_options *options = &row->receiver->options.inputs[row->input];
+    const char *curve = rtd_curve_names[options->rtd_curve];
     const char *unit = input_type_unit(type, row->scaling.unit);
     bool stands_for_more = row->scaling.current_range;
     if (number != type->number) /* an MTL832 ignores it */
@@ -145,6 +147,8 @@ static void set_type(struct row *row) {
         SET_CELL(row, COLUMN_TYPE, "%c%s", toupper(curve[0]), curve + 1);
     else
         SET_CELL(row, COLUMN_TYPE, "%s", number == 0 ? unit : type->name);
+    if (input_own_curve(options))
+        SET_CELL(row, COLUMN_RTD_CURVE, "%s", rtd_curve_text(options).text);
     set_text(row, COLUMN_UNITS, scaling_unit(&row->scaling));
     SET_CELL(row, COLUMN_SAFETY, "%s", safety_names[row->scaling.safety]);
 }

@@ -40,9 +40,9 @@ static bool may_differ(const struct io_row rows[READING_COUNT]) {
 }
 
 /* Applies the row to a copy of the receiver. Returns the columns that have errors. */
-static uint32_t try_row(struct io_row row, const struct receiver_settings *receiver, unsigned input,
+static uint64_t try_row(struct io_row row, const struct receiver_settings *receiver, unsigned input,
                         struct receiver_settings *copy, struct diagnostics *found) {
-    uint32_t blamed = 0;
+    uint64_t blamed = 0;
     row.blamed = &blamed;
     row.diagnostics = found;
     *copy = *receiver;
@@ -62,7 +62,7 @@ static const struct io_row *without_new_errors(struct io_list *list,
     for (;;) {
         AUTO(diagnostics_clear) struct diagnostics found = {.file = ""};
         struct receiver_settings copy;
-        uint32_t blamed = try_row(*row, receiver, input, &copy, &found);
+        uint64_t blamed = try_row(*row, receiver, input, &copy, &found);
         if (blamed & (COLUMN_BIT(COLUMN_LOW) | COLUMN_BIT(COLUMN_HIGH)))
             blamed |= COLUMN_BIT(COLUMN_LOW) | COLUMN_BIT(COLUMN_HIGH);
         bool left_out = false;

@@ -32,9 +32,9 @@ static void top_clear(struct top *top) {
 }
 
 /* The columns that a row's titles give, by COLUMN_BIT(). */
-static uint32_t columns_of(const struct sheet_row *row, const struct io_names *names,
+static uint64_t columns_of(const struct sheet_row *row, const struct io_names *names,
                            bool by_words) {
-    uint32_t found = 0;
+    uint64_t found = 0;
     for (unsigned place = 0; place < row->count && row->filled > 1; place++) {
         const char *cell = row->cells[place];
         if (!cell[0])
@@ -47,7 +47,7 @@ static uint32_t columns_of(const struct sheet_row *row, const struct io_names *n
     return found & ~COLUMN_BIT(COLUMN_COUNT);
 }
 
-static bool is_enough(uint32_t columns) {
+static bool is_enough(uint64_t columns) {
     return columns & COLUMN_BIT(COLUMN_INPUT) &&
            columns & (COLUMN_BIT(COLUMN_TAG) | COLUMN_BIT(COLUMN_TYPE));
 }
@@ -64,7 +64,7 @@ static bool is_input_number(const char *cell) {
 /* A letter fits any row. So a row with no known title must have an input right below it. */
 static bool is_header(const struct top *top, const struct sheet_row *row,
                       const struct sheet_row *next) {
-    uint32_t titled = columns_of(row, top->names, top->by_words), found = titled;
+    uint64_t titled = columns_of(row, top->names, top->by_words), found = titled;
     for (enum io_column column = COLUMN_INPUT; column <= COLUMN_TYPE; column++)
         if (lettered(top->names, column) >= 0)
             found |= COLUMN_BIT(column);
@@ -98,13 +98,13 @@ static bool top_read(struct top *top, const char *text, char separator, struct s
 /* The row that is most like a header. */
 struct closest {
     struct sheet_row *row;
-    uint32_t columns;
+    uint64_t columns;
 };
 
 static void note_closest(struct closest *closest, struct top *top) {
     for (unsigned i = 0; i < top->count; i++) {
-        uint32_t columns = columns_of(top->rows[i], top->names, true);
-        int gain = __builtin_popcount(columns) - __builtin_popcount(closest->columns);
+        uint64_t columns = columns_of(top->rows[i], top->names, true);
+        int gain = __builtin_popcountll(columns) - __builtin_popcountll(closest->columns);
         if (gain < 0 || (gain == 0 && closest->row && top->rows[i]->filled <= closest->row->filled))
             continue;
         free(closest->row);
@@ -279,7 +279,7 @@ static void read_titles(struct io_table *table, const struct top *top) {
 /* A column under its own name wins over one under another, and else the first wins. */
 static void read_former(struct io_table *table, const struct sheet_row *row) {
     enum title_rank ranks[COLUMN_COUNT] = {0};
-    uint32_t found = 0;
+    uint64_t found = 0;
     for (unsigned place = 0; place < row->count; place++) {
         struct io_title title = io_title_former(row->cells[place]);
         if (title.column == COLUMN_COUNT || title.rank <= ranks[title.column])

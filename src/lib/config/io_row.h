@@ -13,7 +13,7 @@ struct io_row {
     bool former;                     /* see former_reading.h */
     unsigned temperature_units;      /* that the list names anywhere, each as 1 << unit */
     struct diagnostics *diagnostics;
-    uint32_t *blamed; /* gets the COLUMN_BIT() of each error; may be NULL */
+    uint64_t *blamed; /* gets the COLUMN_BIT() of each error; may be NULL */
 };
 
 void io_row_report(const struct io_row *row, enum severity severity, enum io_column column,

@@ -1,5 +1,6 @@
 shared_sources += files(
   'configuration.c',
+  'curve_keys.c',
   'diagnostics.c',
   'differences.c',
   'document.c',

@@ -10,8 +10,9 @@
 #define RTDS (((UINT32_C(1) << RTD_CURVE_COUNT) - 1) << THERMOCOUPLE_COUNT)
 
 /* By enum thermocouple, and then by enum rtd_curve. */
-static const char *const names[] = {"B", "E", "J",     "K",          "N",     "R",
-                                    "S", "T", "Pt100", "Pt100-3911", "Ni120", "Cu10"};
+static const char *const names[] = {"B",     "E",    "J",     "K",     "N",
+                                    "R",     "S",    "T",     "Pt100", "Pt100-3911",
+                                    "Ni120", "Cu10", "Pt200", "Pt500", "Pt1000"};
 _Static_assert(ARRAY_LENGTH(names) == THERMOCOUPLE_COUNT + RTD_CURVE_COUNT, "a sensor has no name");
 
 uint32_t sensors_by_name(const char *name) {

@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "base/fingerprint.h"
 #include "base/text.h"
+#include "config/curve_keys.h"
 #include "config/document.h"
 #include "config/engineering_units.h"
 #include "config/plain_keys.h"
@@ -116,8 +117,8 @@ static json_t *outline_input(const struct receiver_settings *receiver,
     engineering_trim_text(&engineering, options->trim, text);
     set(settings, "trim", text);
     set(settings, "rtd_curve",
-        rtd_curve_names[engineering.scaling.type->kind == KIND_RTD ? options->rtd_curve
-                                                                   : RTD_PT100]);
+        engineering.scaling.type->kind == KIND_RTD ? rtd_curve_text(options).text
+                                                   : rtd_curve_names[RTD_PT100]);
     return json_pack("{sb so}", "range_given", engineering.range.given, "settings", settings);
 }
 

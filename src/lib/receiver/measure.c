@@ -60,7 +60,8 @@ static enum fault measure_thermocouple(const struct input_type *type,
     return FAULT_NONE;
 }
 
-static enum fault measure_resistance(const struct input_type *type, enum rtd_curve curve,
+static enum fault measure_resistance(const struct input_type *type,
+                                     const struct input_options *options,
                                      const struct mtl838d_sample *sample,
                                      struct mtl838d_reading reading, double *value) {
     double ohms = reading.value;
@@ -72,7 +73,10 @@ static enum fault measure_resistance(const struct input_type *type, enum rtd_cur
     } else if (reading.unit != MTL838D_OHM) {
         return FAULT_WRONG_UNIT;
     }
-    *value = type->kind == KIND_RTD ? rtd_celsius(curve, ohms) : ohms;
+    const struct platinum *own = input_own_curve(options);
+    *value = type->kind != KIND_RTD ? ohms
+             : own                  ? platinum_celsius(own, ohms)
+                                    : rtd_celsius(options->rtd_curve, ohms);
     return FAULT_NONE;
 }
 
@@ -84,7 +88,7 @@ static bool needs_no_conversion(const struct input_type *type, enum mtl838d_unit
     return input_type_is_temperature(type) && unit == MTL838D_CELSIUS;
 }
 
-static enum fault convert(const struct input_type *type, enum rtd_curve curve,
+static enum fault convert(const struct input_type *type, const struct input_options *options,
                           const struct mtl838d_sample *sample, unsigned channel, double *value) {
     struct mtl838d_reading reading = sample->channels[channel];
     if (reading.unit == MTL838D_NO_DATA)
@@ -102,7 +106,7 @@ static enum fault convert(const struct input_type *type, enum rtd_curve curve,
         return FAULT_NONE;
     }
     if (input_type_is_resistive(type))
-        return measure_resistance(type, curve, sample, reading, value);
+        return measure_resistance(type, options, sample, reading, value);
     bool thermocouple =
         type->kind == KIND_THERMOCOUPLE || type->kind == KIND_THERMOCOUPLE_MILLIVOLT;
     if (thermocouple && reading.unit == MTL838D_MILLIVOLT)
@@ -113,7 +117,7 @@ static enum fault convert(const struct input_type *type, enum rtd_curve curve,
 enum fault measure(const struct input_type *type, const struct input_options *options,
                    const struct mtl838d_sample *sample, unsigned channel, double *measurement) {
     double value = 0;
-    enum fault fault = convert(type, options->rtd_curve, sample, channel, &value);
+    enum fault fault = convert(type, options, sample, channel, &value);
     if (fault != FAULT_NONE)
         return fault;
 
@@ -136,7 +140,7 @@ double measure_drive(const struct input_type *type, enum rtd_curve curve, bool u
     case KIND_RESISTANCE:
         return ohms;
     case KIND_RTD:
-        return rtd_celsius(curve, ohms);
+        return rtd_celsius(curve, ohms * rtd_size(curve));
     case KIND_SWITCH:
         return upscale;
     case KIND_CURRENT:

@@ -5,7 +5,8 @@
 
 #include <math.h>
 
-const char *const rtd_curve_names[RTD_CURVE_COUNT + 1] = {"pt100", "pt100-3911", "ni120", "cu10"};
+const char *const rtd_curve_names[RTD_CURVE_COUNT + 1] = {"pt100", "pt100-3911", "ni120", "cu10",
+                                                          "pt200", "pt500",      "pt1000"};
 
 /* Callendar-Van Dusen: R/R0 = 1 + At + Bt^2, and below 0 C also C(t - 100)t^3. */
 #define PLATINUM(a, b, c)                                                                          \
@@ -14,8 +15,15 @@ const char *const rtd_curve_names[RTD_CURVE_COUNT + 1] = {"pt100", "pt100-3911",
     }
 
 /* Constants: IEC 60751, and for alpha 0.003911 National Instruments' SCXI-1503 manual. */
-static const struct curve_piece pt100[] = {PLATINUM(3.9083e-3, -5.775e-7, -4.183e-12)};
+#define IEC_A 3.9083e-3
+#define IEC_B (-5.775e-7)
+#define IEC_C (-4.183e-12)
+static const struct curve_piece pt100[] = {PLATINUM(IEC_A, IEC_B, IEC_C)};
 static const struct curve_piece pt100_3911[] = {PLATINUM(3.9692e-3, -5.8495e-7, -4.233e-12)};
+
+const struct platinum platinum_standard = {100, IEC_A, IEC_B, IEC_C},
+                      platinum_least = {10, 3e-3, -1e-6, -5e-11},
+                      platinum_most = {2000, 5e-3, 0, 5e-11};
 
 /* Alpha 0.00672, as R/R0. Coefficients: Minco, "Resistance Thermometry". */
 static const struct curve_piece ni120[] = {
@@ -79,6 +87,9 @@ static const struct {
     [RTD_PT100_3911] = {{-200, ARRAY_LENGTH(pt100_3911), pt100_3911}, 100},
     [RTD_NI120] = {{-80, ARRAY_LENGTH(ni120), ni120}, 120},
     [RTD_CU10] = {{-200, ARRAY_LENGTH(cu10), cu10}, 1},
+    [RTD_PT200] = {{-200, ARRAY_LENGTH(pt100), pt100}, 200},
+    [RTD_PT500] = {{-200, ARRAY_LENGTH(pt100), pt100}, 500},
+    [RTD_PT1000] = {{-200, ARRAY_LENGTH(pt100), pt100}, 1000},
 };
 
 void rtd_range(enum rtd_curve type, double ends[2]) {
@@ -94,12 +105,34 @@ double rtd_ohms(enum rtd_curve type, double celsius) {
     return signal * sensors[type].ohms_per_signal;
 }
 
-double rtd_celsius(enum rtd_curve type, double ohms) {
-    const struct curve *curve = &sensors[type].curve;
-    double signal = ohms / sensors[type].ohms_per_signal;
+static double celsius_at(const struct curve *curve, double signal) {
     struct curve_point low = curve_at(curve, curve->low), high = curve_at(curve, curve_high(curve));
     if (signal >= low.signal && signal <= high.signal)
         return curve_solve(curve, signal, low, high);
     const struct curve_point *end = signal < low.signal ? &low : &high;
     return end->celsius + (signal - end->signal) / end->slope;
+}
+
+double rtd_celsius(enum rtd_curve type, double ohms) {
+    return celsius_at(&sensors[type].curve, ohms / sensors[type].ohms_per_signal);
+}
+
+double rtd_size(enum rtd_curve type) {
+    return sensors[type].curve.pieces == pt100
+               ? sensors[type].ohms_per_signal / platinum_standard.r0
+               : 1;
+}
+
+double platinum_celsius(const struct platinum *sensor, double ohms) {
+    const struct curve_piece pieces[] = {PLATINUM(sensor->a, sensor->b, sensor->c)};
+    return celsius_at(&(struct curve){-200, ARRAY_LENGTH(pieces), pieces}, ohms / sensor->r0);
+}
+
+enum rtd_curve platinum_nearest_curve(const struct platinum *sensor) {
+    enum rtd_curve nearest = RTD_PT100;
+    for (enum rtd_curve curve = RTD_PT200; curve <= RTD_PT1000; curve++)
+        if (fabs(sensors[curve].ohms_per_signal - sensor->r0) <
+            fabs(sensors[nearest].ohms_per_signal - sensor->r0))
+            nearest = curve;
+    return nearest;
 }

@@ -6,6 +6,9 @@ enum rtd_curve {
     RTD_PT100_3911,
     RTD_NI120,
     RTD_CU10,
+    RTD_PT200,
+    RTD_PT500,
+    RTD_PT1000,
     RTD_CURVE_COUNT,
 };
 
@@ -18,3 +21,16 @@ void rtd_range(enum rtd_curve type, double ends[2]);
 /* Past the ends of a curve both go on in a straight line, at the end's slope. */
 double rtd_ohms(enum rtd_curve type, double celsius);
 double rtd_celsius(enum rtd_curve type, double ohms);
+
+/* How many times a Pt100's resistance a larger platinum sensor has; 1 for all others. */
+double rtd_size(enum rtd_curve type);
+
+/* One sensor's Callendar-Van Dusen coefficients, within limits that make its curve rise. */
+struct platinum {
+    double r0, a, b, c;
+};
+extern const struct platinum platinum_standard, platinum_least, platinum_most;
+
+double platinum_celsius(const struct platinum *sensor, double ohms);
+/* The curve of IEC 60751 whose R0 is closest. */
+enum rtd_curve platinum_nearest_curve(const struct platinum *sensor);
