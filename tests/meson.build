@@ -31,7 +31,7 @@ endforeach
 subdir('bench')
 subdir('simulation')
 
-foreach name, plugin : {'lost_modules': 'modbus', 'transmitter_scan': 'highway'}
+foreach name, plugin : {'lost_modules': 'common', 'transmitter_scan': 'highway'}
   test(
     'plugins' / name,
     executable(

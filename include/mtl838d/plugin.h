@@ -88,6 +88,12 @@ enum mtl838d_outage {
     MTL838D_FAILED,  /* they are not to be trusted: no longer */
 };
 
+/* Since version 3: problems for which 'mtl838ctl status' has a name and advice of their own. */
+enum mtl838d_cause {
+    MTL838D_OTHER_MASTER, /* of a line */
+    MTL838D_GATE_CLOSED,  /* of a module that is an MTL838B */
+};
+
 enum mtl838d_transmitter_type {
     MTL838D_MTL831B = 1,
     MTL838D_MTL832 = 2,
@@ -234,6 +240,9 @@ struct mtl838d_host {
      * first. */
     void (*log_module)(struct mtl838d_host *host, enum mtl838d_level level, uint8_t address,
                        const char *message);
+    /* Says what the problem is that set_line() or set_module() has just been told. */
+    void (*set_cause)(struct mtl838d_host *host, unsigned line, uint8_t address,
+                      enum mtl838d_cause cause);
 };
 
 struct mtl838d_plugin {

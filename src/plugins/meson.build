@@ -1,5 +1,6 @@
 plugin_common = static_library(
-  'plugin_common', 'common/field_line.c', 'common/plugin_support.c',
+  'plugin_common',
+  'common/field_line.c', 'common/lost_modules.c', 'common/plugin_support.c', 'common/rounds.c',
   dependencies: shared,
   pic: true,
 )
@@ -10,7 +11,6 @@ plugins = {
   'iio': files('iio/board.c', 'iio/chip_thread.c', 'iio/driver.c', 'iio/iio.c', 'iio/sysfs.c'),
   'modbus': files(
     'modbus/modbus.c', 'modbus/module_wiring.c', 'modbus/publisher.c', 'modbus/scanner.c',
-    'modbus/lost_modules.c',
   ),
 }
 

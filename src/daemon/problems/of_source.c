@@ -1,9 +1,6 @@
 #include "daemon/problems/of_source.h"
 
-#include "modbus/other_master.h"
-
 #include <stdio.h>
-#include <string.h>
 
 #define DETAIL_SIZE 480
 
@@ -25,7 +22,7 @@ static problem_id find_other_master(struct problem_table *table, const struct so
     problem_id found = 0;
     for (unsigned number = 1; number <= MTL838D_LINE_MAX; number++) {
         const struct field_line *line = field_lines_find(&source->lines, number);
-        if (line && strcmp(line->problem, OTHER_MASTER_PROBLEM) == 0)
+        if (line && line->other_master)
             found = problem_add(
                 table, PROBLEM_OTHER_MASTER, 0,
                 (struct problem_subject){.source = source->settings.name, .line = number},

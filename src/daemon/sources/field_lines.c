@@ -29,6 +29,7 @@ void field_lines_describe(struct field_lines *lines, unsigned number, const char
     snprintf(line->location, sizeof line->location, "%s", location ? location : "");
     snprintf(line->mode, sizeof line->mode, "%s", mode ? mode : "");
     snprintf(line->problem, sizeof line->problem, "%s", problem ? problem : "");
+    line->other_master = false;
     if (problem)
         line->waiting = false;
 }
@@ -83,7 +84,15 @@ void field_line_set_module(struct field_line *line, uint8_t address, const char 
         return;
     module->failures += problem && module->state != MODULE_FAILED;
     module->state = problem ? MODULE_FAILED : MODULE_LIVE;
+    module->gate_closed = false;
     snprintf(module->problem, sizeof module->problem, "%s", problem ? problem : "");
+}
+
+void field_line_set_cause(struct field_line *line, uint8_t address, enum mtl838d_cause cause) {
+    struct field_module *module = cause == MTL838D_GATE_CLOSED ? module_at(line, address) : NULL;
+    if (module)
+        module->gate_closed = module->state == MODULE_FAILED;
+    line->other_master |= cause == MTL838D_OTHER_MASTER && line->problem[0];
 }
 
 /* The module that was asked, or NULL if none was. */

@@ -12,6 +12,7 @@ struct field_module {
         MODULE_FAILED
     } state;
     char problem[160]; /* while it has failed */
+    bool gate_closed;
     uint64_t requests, replies, timeouts, exceptions, failures;
     usec_t reply_time_last, reply_time_worst, reply_time_total;
 };
@@ -19,6 +20,7 @@ struct field_module {
 struct field_line {
     char location[256], mode[32];
     char problem[200]; /* empty while it works */
+    bool other_master;
     uint64_t bad_frames, stray_frames, rounds;
     usec_t round_time_last, round_time_worst, round_time_total;
     usec_t busy_time; /* from each request to its reply or timeout, summed */
@@ -45,6 +47,7 @@ void field_lines_tick(struct field_lines *lines, usec_t now);
 void field_lines_clear(struct field_lines *lines);
 
 void field_line_set_module(struct field_line *line, uint8_t address, const char *problem);
+void field_line_set_cause(struct field_line *line, uint8_t address, enum mtl838d_cause cause);
 void field_line_count_traffic(struct field_line *line, enum mtl838d_traffic kind,
                               const uint8_t *bytes, size_t length, usec_t now);
 void field_line_count_round(struct field_line *line, usec_t duration);

@@ -8,6 +8,7 @@
 #include "daemon/log/frames.h"
 #include "daemon/sources/plugin_loader.h"
 #include "daemon/wiring.h"
+#include "modbus/other_master.h"
 
 #include <errno.h>
 #include <string.h>
@@ -180,10 +181,20 @@ static struct field_line *line_of(struct mtl838d_host *host, unsigned number) {
     return source_of(host)->started ? field_lines_find(&source_of(host)->lines, number) : NULL;
 }
 
+static void host_set_cause(struct mtl838d_host *host, unsigned number, uint8_t address,
+                           enum mtl838d_cause cause) {
+    struct field_line *line = line_of(host, number);
+    if (line)
+        field_line_set_cause(line, address, cause);
+}
+
 static void host_set_line(struct mtl838d_host *host, unsigned number, const char *location,
                           const char *mode, const char *problem) {
-    if (source_of(host)->started)
-        field_lines_describe(&source_of(host)->lines, number, location, mode, problem, clock_now());
+    struct source *source = source_of(host);
+    if (source->started)
+        field_lines_describe(&source->lines, number, location, mode, problem, clock_now());
+    if (source->plugin->version < 3 && problem && strcmp(problem, OTHER_MASTER_PROBLEM) == 0)
+        host_set_cause(host, number, 0, MTL838D_OTHER_MASTER);
 }
 
 static void host_set_module(struct mtl838d_host *host, unsigned number, uint8_t address,
@@ -280,7 +291,8 @@ struct source *source_new(struct configuration *configuration,
                                              host_claim_server,
                                              host_claim_terminal,
                                              host_input_sensor,
-                                             host_log_module};
+                                             host_log_module,
+                                             host_set_cause};
         r = create_instance(source, settings->keys);
         source->settings.keys = NULL;
         source->configuration = NULL;

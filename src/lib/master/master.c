@@ -252,6 +252,10 @@ void master_ask(struct master *master, const struct frame *request) {
     ask(master, request, master->retries);
 }
 
+bool master_hears_another(const struct master *master) {
+    return master && (master->shared || master->transport->occupied);
+}
+
 const char *master_strerror(int result) {
     static _Thread_local char text[64];
     if (result < 0)

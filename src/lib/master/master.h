@@ -55,6 +55,9 @@ void master_ask(struct master *master, const struct frame *request);
 /* The same, with no retries. */
 void master_ask_once(struct master *master, const struct frame *request);
 
+/* True if the problem that changed() was last told is another master. */
+bool master_hears_another(const struct master *master);
+
 /* A result in words, in a buffer that lasts until the thread's next call. */
 const char *master_strerror(int result);
 /* The same for the request just answered, with the register refused or with master_stray(). */

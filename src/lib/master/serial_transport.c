@@ -28,16 +28,16 @@ struct serial_transport {
     usec_t wait_limit; /* for a frame that is under way; noise must not hold a request for ever */
     usec_t settle_time, settled_at;
     struct other_master other_master;
-    bool occupied; /* by another master, as far as we have reported */
 };
 
 /* A request that is queued or out is left to time out, since the next reply may be the other's. */
 static void give_way(struct serial_transport *self) {
     self->queued = false;
     self->settled_at = self->other_master.wait_until;
-    if (!self->occupied)
-        self->transport.hooks->troubled(self->transport.userdata, OTHER_MASTER_PROBLEM);
-    self->occupied = true;
+    if (self->transport.occupied)
+        return;
+    self->transport.occupied = true;
+    self->transport.hooks->troubled(self->transport.userdata, OTHER_MASTER_PROBLEM);
 }
 
 static void on_frame(void *userdata, const struct frame *frame,
@@ -47,7 +47,7 @@ static void on_frame(void *userdata, const struct frame *frame,
     self->echo_due = false;
     if (other_master_hear(&self->other_master, frame, clock_now()))
         give_way(self);
-    if (self->occupied) {
+    if (self->transport.occupied) {
         transport_report(&self->transport, MTL838D_STRAY_FRAME, frame);
         return;
     }
@@ -89,15 +89,15 @@ static usec_t send_time(const struct serial_transport *self) {
 }
 
 static void arm(struct serial_transport *self) {
-    usec_t deadline =
-        MIN(serial_framer_deadline(&self->framer), self->occupied ? self->settled_at : USEC_NEVER);
+    usec_t deadline = MIN(serial_framer_deadline(&self->framer),
+                          self->transport.occupied ? self->settled_at : USEC_NEVER);
     timer_set(self->timer, self->queued ? send_time(self) : deadline);
 }
 
 static int on_timer(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
     struct serial_transport *self = userdata;
-    if (self->occupied && clock_now() >= self->settled_at) {
-        self->occupied = false;
+    if (self->transport.occupied && clock_now() >= self->settled_at) {
+        self->transport.occupied = false;
         self->transport.hooks->troubled(self->transport.userdata, NULL);
     }
     if (self->queued) {
@@ -128,7 +128,7 @@ static void on_changed(void *userdata, const char *problem) {
     struct serial_transport *self = userdata;
     self->link = problem ? -ENODEV : 0;
     self->echoes = self->serial.echo;
-    self->occupied = false;
+    self->transport.occupied = false;
     if (!problem && self->settle_time > 0)
         self->settled_at =
             clock_now() + serial_wire_time(&self->serial, ASCII_READ_LENGTH) + self->settle_time;
@@ -155,7 +155,7 @@ static int send_request(struct transport *transport, const struct frame *request
         return self->link;
     }
     /* After one request of another's, ours only waits, so that no reading need fail. */
-    if (self->occupied && self->other_master.longest_gap > 0)
+    if (self->transport.occupied && self->other_master.longest_gap > 0)
         return -ENODEV;
     /* What is under way is most likely the late reply to the last request. */
     self->wait_limit =

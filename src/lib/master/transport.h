@@ -38,6 +38,7 @@ struct transport {
     void (*destroy)(struct transport *transport);
     const struct transport_hooks *hooks;
     void *userdata;
+    bool occupied; /* by another master, as far as troubled() has been told */
 };
 
 /* Calls the traffic() hook. */

@@ -119,6 +119,8 @@ static void on_changed(void *userdata, const char *problem) {
     plugin_log_link(adapter->host, adapter->location, problem, &adapter->line_down);
     adapter->host->set_line(adapter->host, adapter->highway, adapter->location, adapter->mode,
                             problem);
+    if (master_hears_another(adapter->master))
+        adapter->host->set_cause(adapter->host, adapter->highway, 0, MTL838D_OTHER_MASTER);
 }
 
 static void on_traffic(void *userdata, enum mtl838d_traffic kind, const uint8_t *bytes,

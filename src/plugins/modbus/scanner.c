@@ -1,20 +1,13 @@
 #include "plugins/modbus/scanner.h"
 
 #include "base/text.h"
-#include "base/timer.h"
 #include "plugins/modbus/module_wiring.h"
 
 #include <errno.h>
 #include <stdio.h>
 
-#define ONLY_LINE 1
-
 static usec_t stale_after(const struct scanner *scanner) {
     return scanner->host->stale_after_ms * USEC_PER_MS;
-}
-
-static bool is_no_answer(int result) {
-    return result < 0 || exception_is_from_gateway((unsigned)result);
 }
 
 /* Also after any error, since the module may have been set up anew. */
@@ -36,31 +29,25 @@ static void ask_block(struct scanner *scanner) {
     if (!scan->values_asked_at && !block_holds_settings(scan->module, block))
         scan->values_asked_at = clock_now();
     struct frame request = block_request(scan->module, block);
-    /* Where one has just been silent more may be, as in a cabinet that has lost its power. */
-    bool once = scanner->last_was_silent || !lost_modules_allow_retries(&scanner->lost);
-    (once ? master_ask_once : master_ask)(scanner->master, &request);
+    rounds_ask(&scanner->rounds, &request);
 }
 
-static void begin_scan(struct scanner *scanner, unsigned index, bool extra) {
+static void begin_scan(void *userdata, unsigned index) {
+    struct scanner *scanner = userdata;
     struct module *module = &scanner->modules[index];
     for (unsigned tried = 0; tried < module->block_count; tried++) {
         module->settings_index = (module->settings_index + 1) % module->block_count;
         if (block_holds_settings(module, &module->blocks[module->settings_index]))
             break;
     }
-    scanner->scan = (struct scan){module, .began_at = clock_now(), .extra = extra};
+    scanner->scan = (struct scan){.module = module};
     skip_settings(&scanner->scan);
     ask_block(scanner);
 }
 
-static void begin_round(struct scanner *scanner, usec_t now) {
-    scanner->round_began = now;
-    scanner->next_index = 0;
-    scanner->in_round = true;
-    lost_modules_begin_round(&scanner->lost, now);
-}
-
-static void report_problem(struct scanner *scanner) {
+/* Also after each round, since a module or an input may have another sensor now. */
+static void report_problem(void *userdata) {
+    struct scanner *scanner = userdata;
     char problem[224] = "";
     unsigned count = 0;
     for (const struct module *module = scanner->modules;
@@ -68,39 +55,10 @@ static void report_problem(struct scanner *scanner) {
         if (module_problem(module) && count++ == 0)
             text_append(problem, sizeof problem, "module %u: %s", module->address,
                         module_problem(module));
-    if (count > 1)
-        text_append(problem, sizeof problem, "; and %u more", count - 1);
-    if (scanner->lookup_failing)
-        text_append(problem, sizeof problem, "%sits host name cannot be looked up",
-                    count ? "; " : "");
+    rounds_sum_up(&scanner->rounds, count, problem, sizeof problem);
     modules_check_sensors(scanner->host, scanner->modules, scanner->module_count, problem,
                           sizeof problem);
     scanner->host->set_problem(scanner->host, problem[0] ? problem : NULL);
-}
-
-/* Begins the next scan, or waits for its time. */
-static void go_on(struct scanner *scanner) {
-    usec_t now = clock_now();
-    while (scanner->in_round && scanner->next_index < scanner->module_count &&
-           lost_modules_skip(&scanner->lost, scanner->next_index, now))
-        scanner->next_index++;
-    if (scanner->in_round && scanner->next_index == scanner->module_count) {
-        scanner->in_round = false;
-        scanner->host->end_round(scanner->host, ONLY_LINE, now - scanner->round_began);
-        report_problem(scanner); /* a module or an input may have another sensor now */
-    }
-    unsigned index = 0;
-    usec_t extra_at = lost_modules_next_extra(&scanner->lost, scanner->in_round, &index);
-    usec_t round_at = scanner->round_began + scanner->scan_interval;
-    int overdue = scanner->in_round ? lost_modules_overdue(&scanner->lost) : -1;
-    if (overdue >= 0)
-        begin_scan(scanner, (unsigned)overdue, true);
-    else if (now >= extra_at && (scanner->in_round ? !scanner->last_was_silent : now < round_at))
-        begin_scan(scanner, index, true);
-    else if (scanner->in_round)
-        begin_scan(scanner, scanner->next_index++, false);
-    else
-        timer_set(scanner->timer, MIN(extra_at, round_at));
 }
 
 /* The terminals of a rack are several modules at one address, which fails with any of them. */
@@ -151,20 +109,9 @@ static void set_module_result(struct scanner *scanner, struct module *module, in
     report_problem(scanner);
 }
 
-static void end_turn(struct scanner *scanner, int result) {
-    const struct scan *scan = &scanner->scan;
-    scanner->last_was_silent = is_no_answer(result) && result != -ENODEV;
-    lost_modules_end_turn(&scanner->lost, (unsigned)(scan->module - scanner->modules),
-                          scanner->last_was_silent ? TURN_SILENT
-                          : result                 ? TURN_REFUSED
-                                                   : TURN_READ,
-                          scan->extra, scan->began_at, clock_now());
-    go_on(scanner);
-}
-
 static void save_error_text(const struct scanner *scanner, struct module *module, int result) {
     snprintf(module->error_text, sizeof module->error_text, "%s",
-             master_explain(scanner->master, result));
+             master_explain(scanner->rounds.master, result));
 }
 
 /* The module's own message names its first refused read, and the others have one each. */
@@ -175,7 +122,7 @@ static void take_reply(struct scanner *scanner, int result, const struct frame *
     block_fill(block, result == 0 ? reply : NULL);
     if (result && result != block->exception && (scan->error || result == module->error))
         log_module(scanner, MTL838D_WARNING, module, "refuses another read: %s",
-                   master_explain(scanner->master, result));
+                   master_explain(scanner->rounds.master, result));
     block->exception = result;
     if (result && !scan->error) {
         scan->error = result;
@@ -193,9 +140,9 @@ static void publish_scan(struct scanner *scanner) {
     if (module->heartbeat_count > 0 && beat_read)
         age = heartbeat_note(&module->heartbeat, beat, stale_after(scanner), now);
     struct pace pace = module->pace; /* exceptions are quicker than any whole scan */
-    usec_t delay =
-        pace_delay(scan->error ? &pace : &module->pace,
-                   now - (scan->values_asked_at ? scan->values_asked_at : scan->began_at));
+    usec_t delay = pace_delay(
+        scan->error ? &pace : &module->pace,
+        now - (scan->values_asked_at ? scan->values_asked_at : scanner->rounds.turn.began_at));
     module->refusing_since = !scan->error             ? 0
                              : module->refusing_since ? module->refusing_since
                                                       : now;
@@ -214,8 +161,7 @@ static void finish_scan(struct scanner *scanner) {
     struct scan *scan = &scanner->scan;
     module_note_checksum(scan->module);
     if ((!module_convert(scan->module) || scan->module->settings_changed) && !scan->reading_again) {
-        *scan = (struct scan){scan->module, .began_at = scan->began_at, .extra = scan->extra,
-                              .reading_again = true};
+        *scan = (struct scan){scan->module, .reading_again = true};
         skip_settings(scan);
         ask_block(scanner);
         return;
@@ -224,102 +170,53 @@ static void finish_scan(struct scanner *scanner) {
         publisher_lose(scanner->host, scan->module, MTL838D_BUSY, "its settings are being changed");
     else
         publish_scan(scanner);
-    end_turn(scanner, scan->error);
+    rounds_end_turn(&scanner->rounds, scan->error);
 }
 
-static void lose_module(struct scanner *scanner, struct module *module, int result) {
+static void lose_module(void *userdata, unsigned index, int result, enum mtl838d_outage outage) {
+    struct scanner *scanner = userdata;
+    struct module *module = &scanner->modules[index];
     for (unsigned i = 0; i < module->block_count; i++)
         block_fill(&module->blocks[i], NULL);
     module->heartbeat.was_away = true;
     if (result != module->error)
         save_error_text(scanner, module, result);
     set_module_result(scanner, module, result);
-    publisher_lose(scanner->host, module, is_no_answer(result) ? MTL838D_SILENT : MTL838D_BUSY,
-                   module->error_text);
+    publisher_lose(scanner->host, module, outage, module->error_text);
 }
 
 static void on_answered(void *userdata, int result, const struct frame *reply) {
     struct scanner *scanner = userdata;
     struct scan *scan = &scanner->scan;
-    if (result == -ENODEV) { /* all at once, so that no transmitter is half gone */
-        for (unsigned i = 0; i < scanner->module_count; i++)
-            lose_module(scanner, &scanner->modules[i], result);
-        scanner->next_index = scanner->module_count;
-        end_turn(scanner, result);
-    } else if (result == EXCEPTION_DEVICE_BUSY || is_no_answer(result)) {
-        lose_module(scanner, scan->module, result);
-        end_turn(scanner, result);
-    } else {
-        scanner->last_was_silent = false;
-        take_reply(scanner, result, reply);
-        skip_settings(scan);
-        if (scan->block_index == scan->module->block_count)
-            finish_scan(scanner);
-        else
-            ask_block(scanner);
-    }
+    take_reply(scanner, result, reply);
+    skip_settings(scan);
+    if (scan->block_index == scan->module->block_count)
+        finish_scan(scanner);
+    else
+        ask_block(scanner);
 }
 
 static void on_deceived(void *userdata, uint8_t address) {
     struct scanner *scanner = userdata;
     for (unsigned i = 0; i < scanner->module_count; i++)
         if (scanner->modules[i].address == address)
-            publisher_lose(scanner->host, &scanner->modules[i], MTL838D_FAILED,
-                           "another master's replies may have passed for its own");
+            publisher_lose(scanner->host, &scanner->modules[i], MTL838D_FAILED, DECEIVED_REASON);
 }
 
-static void on_changed(void *userdata, const char *problem) {
-    struct scanner *scanner = userdata;
-    plugin_log_link(scanner->host, scanner->location, problem, &scanner->line_down);
-    scanner->host->set_line(scanner->host, ONLY_LINE, scanner->location, scanner->mode, problem);
-}
-
-static void on_traffic(void *userdata, enum mtl838d_traffic kind, const uint8_t *bytes,
-                       size_t length) {
-    struct scanner *scanner = userdata;
-    scanner->host->traffic(scanner->host, ONLY_LINE, kind, bytes, length);
-}
-
-static void on_name_changed(void *userdata, const char *problem) {
-    struct scanner *scanner = userdata;
-    field_line_log_name(scanner->host, scanner->location, problem);
-    scanner->lookup_failing = problem;
-    report_problem(scanner);
-}
-
-static int on_timer(UNUSED sd_event_source *timer, UNUSED uint64_t due, void *userdata) {
-    struct scanner *scanner = userdata;
-    usec_t now = clock_now();
-    if (!scanner->round_began || now >= scanner->round_began + scanner->scan_interval)
-        begin_round(scanner, now);
-    go_on(scanner);
-    return 0;
-}
-
-int scanner_start(struct scanner *scanner, sd_event *loop, const struct master_settings *settings) {
-    static const struct master_hooks hooks = {on_answered, on_changed, on_name_changed, on_traffic,
-                                              on_deceived};
-    scanner->lost = (struct lost_modules){
-        .module_count = scanner->module_count,
-        .scan_interval = scanner->scan_interval,
-        .stale_after = stale_after(scanner),
-        .grace = MIN(scanner->host->link_grace_ms * USEC_PER_MS, stale_after(scanner))};
-    field_line_describe_mode(settings, scanner->mode);
-    scanner->host->set_line(scanner->host, ONLY_LINE, scanner->location, scanner->mode, NULL);
+int scanner_start(struct scanner *scanner, sd_event *loop) {
+    static const struct rounds_hooks hooks = {begin_scan, on_answered, lose_module, on_deceived,
+                                              report_problem};
+    bool several_addresses = false;
+    for (unsigned i = 1; i < scanner->module_count; i++)
+        several_addresses |= scanner->modules[i].address != scanner->modules[0].address;
     publisher_start(scanner->host, scanner->modules, scanner->module_count);
-    int r = master_new(loop, settings, &hooks, scanner, &scanner->master);
-    if (r >= 0)
-        r = timer_new(loop, on_timer, scanner, &scanner->timer);
-    if (r >= 0)
-        timer_set(scanner->timer, 0);
-    return r;
+    return rounds_start(&scanner->rounds, loop, scanner->module_count, several_addresses, &hooks,
+                        scanner);
 }
 
 void scanner_clear(struct scanner *scanner) {
-    master_free(scanner->master);
-    sd_event_source_disable_unref(scanner->timer);
+    rounds_clear(&scanner->rounds);
     for (unsigned i = 0; i < scanner->module_count; i++)
         module_clear(&scanner->modules[i]);
     free(scanner->modules);
-    free(scanner->location);
 }

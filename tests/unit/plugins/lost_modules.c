@@ -1,4 +1,4 @@
-#include "plugins/modbus/lost_modules.h"
+#include "plugins/common/lost_modules.h"
 #include "base/macros.h"
 #include "unit.h"
 

@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-#define SCANNER_MODULES_MAX 256
+#define LINE_MODULES_MAX 256
 
 enum turn_result {
     TURN_READ,
@@ -23,7 +23,7 @@ struct lost_modules {
         usec_t lost_at, grace_ends, tried_at;
         struct pace pace;
         usec_t failed_total; /* at its last turn */
-    } modules[SCANNER_MODULES_MAX];
+    } modules[LINE_MODULES_MAX];
     unsigned lost_count, silent_count;
     int chosen;      /* the one past its grace that this round tries, or -1 */
     usec_t due;      /* for the next such try */

@@ -6,7 +6,7 @@
  * These tries come in every round while they delay nothing. Otherwise they get a small share of the
  * line's time, but enough to find a module soon after it returns.
  */
-#include "plugins/modbus/lost_modules.h"
+#include "plugins/common/lost_modules.h"
 
 #include "base/macros.h"
 
