@@ -1303,6 +1303,9 @@ for 2 s is an event of the kind "problem", and so is its end.
 *module-failed* (fault)
 	A field module gives no readings.
 
+*unit-gate-closed* (fault)
+	The CONFIRM gate of a hardware unit is closed, so its source gets no values.
+
 *source-problem* (warning)
 	A source reports something else, such as a hung chip or a module that is set
 	for another sensor.
@@ -1353,6 +1356,9 @@ for 2 s is an event of the kind "problem", and so is its end.
 *former-reading* (notice)
 	A receiver keeps its settings from before an upgrade, though its I/O list is
 	now read differently.
+
+*unit-differs* (notice)
+	A receiver's settings differ from those of the hardware unit that it reads.
 
 *shadow-differs* (notice)
 	A listening port has heard replies that differ from ours.

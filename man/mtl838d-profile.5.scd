@@ -79,7 +79,8 @@ gives each device's line settings and fault signal, and the profile's source.
 
 *mtl838b*
 	A hardware MTL838B-MBF with the factory's scaling, used to read its MTL831B
-	transmitters. This profile gives two transmitters.
+	transmitters. This profile gives two transmitters. The mtl838b plugin is the
+	better way, since it reads a unit with any settings; see *mtl838d.conf*(5).
 
 	The daemon reads all the unit's scaling at the start, and whenever the unit's
 	CHECKSUM changes. At 2400 baud or less that can take more than the default

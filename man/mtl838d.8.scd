@@ -442,6 +442,10 @@ _/var/lib/mtl838d/receiver-NNN.db_
 _/var/lib/mtl838d/receiver-NNN.forces_
 	That receiver's forces, while it has any. See *force* in *mtl838ctl*(1).
 
+_/var/lib/mtl838d/units.settings_
+	What the mtl838b plugin last read from each hardware unit. Without it, the
+	daemon reads the settings again, so a backup leaves it out.
+
 _/run/mtl838-rs485/_
 	The RS-485 settings that each serial device had when it was first opened after
 	the boot. All instances and the tools share this folder, and the group

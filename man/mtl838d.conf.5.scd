@@ -382,8 +382,8 @@ on the plugin, and are described in the sections that follow.
 	source needs a different name.
 
 *plugin* (required)
-	The kind of source: "file", "highway", "modbus", "iio", or the name of a
-	plugin of your own.
+	The kind of source: "file", "highway", "modbus", "mtl838b", "iio", or the
+	name of a plugin of your own.
 
 *stale_after_ms* (default: 5000)
 	If the source has not heard from a transmitter for this many milliseconds,
@@ -393,7 +393,7 @@ on the plugin, and are described in the sections that follow.
 *link_grace_ms* (default: 3000)
 	How long the last value stands when a module or chip stops giving readings,
 	in milliseconds. With 0, its inputs are flagged at once. It applies to the
-	modbus and iio plugins.
+	modbus, mtl838b and iio plugins.
 
 ## When readings stay away
 
@@ -460,11 +460,11 @@ sources = (
 );
 ```
 
-## Polling keys of the highway and modbus plugins
+## Polling keys
 
-These two plugins are Modbus masters. They poll their devices in _rounds_, one
-device after another. Both take the keys below and, on a serial line, the keys
-in SERIAL LINES.
+The highway, modbus and mtl838b plugins are Modbus masters. They poll their
+devices in _rounds_, one device after another. They take the keys below and, on
+a serial line, the keys in SERIAL LINES.
 
 *timeout_ms* (default: 250)
 	How long to wait for a reply, in milliseconds. The time that the frames take
@@ -648,6 +648,67 @@ sources = (
     modules = ( { address = 247; profile = "acromag-934mb"; } ); }
 );
 ```
+
+## The mtl838b plugin
+
+The mtl838b plugin reads hardware MTL838B units, with whatever settings they
+have. It never writes to them. It takes *device* or *connect*, as the modbus
+plugin does. *mtl838ctl clone --with-source* writes this source for you.
+
+*modules* (required)
+	The units, as a list of up to 247 groups with the next two keys.
+
+*address* (required)
+	The unit's Modbus address on this line.
+
+*transmitter* (default: 1)
+	The number that the unit's first transmitter has in this source. Its others
+	follow, up to four, or up to the number of another unit.
+
+```
+ports = ( { name = "A"; device = "/dev/ttyS1"; } );
+sources = (
+  { name = "field"; plugin = "mtl838b"; device = "/dev/ttyUSB0";
+    parity = "odd";
+    modules = ( { address = 33; transmitter = 1; } ); }
+);
+```
+
+While an input has the unit's format, type and scaling, the master gets the
+unit's own word. It gets the unit's safety drive and each of its alarms too,
+unless that setting differs or the input has a *deadband*. The unit's failed
+transmitters, highways, auxiliary input, "configuration rejected" bit and cold
+junctions always come through.
+
+Where the settings differ, the daemon undoes the unit's scaling and applies the
+receiver's. The value is then only as fine as the unit's output. *mtl838ctl
+status* names the difference, because a master that goes back to the unit needs
+a *push* first. The input has its open alarm in these cases:
+
+- The unit has it set for another sensor. But an input that the unit reads in
+  plain millivolts or ohms serves any type that is converted from those.
+- The unit's gain is 0, or its scaling does not decode.
+- The unit's output is at the end of its format's range, and the receiver's
+  output would not be.
+
+The daemon reads each unit's CHECKSUM with its values. When that changes, it
+reads the settings before it uses another value, which takes 1.1 s at 9600 baud.
+An input with a new scaling waits for one of the unit's own scans as well.
+Meanwhile the last values stand, up to *stale_after_ms*. So a master that
+changes a unit's settings every few seconds, or those of many units at once, can
+make their transmitters fail. They also fail, after the grace time, while the
+unit's CONFIRM gate is closed.
+
+At the first start, each receiver is silent until its unit's settings have been
+read. The daemon stores them, and after a restart it uses them at once if the
+CHECKSUM is the same. It then reads them again, 24 registers in each round, and
+does so once an hour. A change that leaves CHECKSUM as it was goes unnoticed
+until then.
+
+A unit takes one read in each round. In IEEE it takes two, or three if it has
+more than 25 inputs, so that each value is read together with its alarms. Keep a
+round under a third of *stale_after_ms*. A reading's age does not include the
+unit's own scan, which takes about 1 s for each MTL831B.
 
 ## The iio plugin
 
@@ -1305,7 +1366,7 @@ Other warnings have no name, and say how to change the file.
 	An earlier source or highway has the same *connect*, and both have a *framing*
 	of "rtu" or "ascii". See "Another master on the line".
 
-## Of a module of the modbus plugin
+## Of a module
 
 *shared-registers*
 	An earlier module of the same source reads a channel from the same registers

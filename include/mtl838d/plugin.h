@@ -82,10 +82,29 @@ struct mtl838d_terminal {
 
 /* Since version 3: why channels have no data, and so how long their last readings stand. */
 enum mtl838d_outage {
-    MTL838D_SILENT,  /* no reply, or no connection: for link_grace_ms */
-    MTL838D_REFUSED, /* the device is there, but the read failed: likewise */
-    MTL838D_BUSY,    /* it will have them soon: until they are stale_after_ms old */
-    MTL838D_FAILED,  /* they are not to be trusted: no longer */
+    MTL838D_SILENT,    /* no reply, or no connection: for link_grace_ms */
+    MTL838D_REFUSED,   /* the device is there, but the read failed: likewise */
+    MTL838D_BUSY,      /* it will have them soon: until they are stale_after_ms old */
+    MTL838D_FAILED,    /* they are not to be trusted: no longer */
+    MTL838D_PREPARING, /* as busy; and at a start, its receivers stay silent for longer */
+};
+
+#define MTL838D_HOLDING_COUNT 384
+#define MTL838D_IMAGE_COUNT 82
+
+/* Since version 3: the settings of a hardware MTL838B, and the CHECKSUM that it gave for them. */
+struct mtl838d_hardware_settings {
+    uint32_t checksum;
+    uint16_t holding[MTL838D_HOLDING_COUNT]; /* from 40001; those before 40016 are 0 */
+};
+
+/* Since version 3: what such a unit gives for one of its transmitters. */
+struct mtl838d_hardware_scan {
+    unsigned address, position; /* the unit's, and the transmitter's in the unit, from 0 */
+    const struct mtl838d_hardware_settings *settings;
+    const uint16_t *image;  /* MTL838D_IMAGE_COUNT registers from 30001, as of one moment */
+    uint32_t unsettled;     /* the channels whose outputs may be from before those settings */
+    unsigned highways_seen; /* that it has ever had */
 };
 
 /* Since version 3: problems for which 'mtl838ctl status' has a name and advice of their own. */
@@ -243,6 +262,22 @@ struct mtl838d_host {
     /* Says what the problem is that set_line() or set_module() has just been told. */
     void (*set_cause)(struct mtl838d_host *host, unsigned line, uint8_t address,
                       enum mtl838d_cause cause);
+
+    /*
+     * Since version 3, and from start() on: for a source that reads hardware MTL838B units.
+     */
+
+    /*
+     * As update(), for a feed of all channels. Each receiver undoes the unit's scaling, by the same
+     * reading of the manual that it then scales by.
+     */
+    void (*update_from_hardware)(struct mtl838d_host *host, unsigned number,
+                                 const struct mtl838d_hardware_scan *scan, uint64_t age_us);
+    /* These keep a unit's settings through restarts. `wiring` is as in struct mtl838d_feed. */
+    void (*keep_settings)(struct mtl838d_host *host, uint64_t wiring,
+                          const struct mtl838d_hardware_settings *settings);
+    bool (*recall_settings)(struct mtl838d_host *host, uint64_t wiring,
+                            struct mtl838d_hardware_settings *settings);
 };
 
 struct mtl838d_plugin {

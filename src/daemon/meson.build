@@ -57,6 +57,7 @@ daemon_sources = files(
   'shadow/tally.c',
   'sources/field_lines.c',
   'sources/grace.c',
+  'sources/kept_settings.c',
   'sources/plugin_loader.c',
   'sources/sample_cache.c',
   'sources/source.c',

@@ -64,6 +64,7 @@ static int on_tick(sd_event_source *timer, UNUSED uint64_t due, void *userdata) 
         if (server->port_context.receivers[address])
             served_receiver_tick(server->port_context.receivers[address], now);
     state_folder_tick(&server->state_folder);
+    kept_settings_tick(&server->kept_settings, now);
     standby_tick(&server->standby, &server->port_context);
     server_notify_status(server);
     problem_table_announce(&server->problems);
@@ -91,6 +92,9 @@ int server_init(struct server *server, sd_event *loop, struct store *store,
     server->port_context.give_statement = on_statement_asked;
     server->port_context.give_statement_userdata = server;
     server->state_folder = (struct state_folder){.store = store, .disk = disk};
+    server->kept_settings = (struct kept_settings){.store = store, .disk = disk};
+    server->source_context.kept_settings = &server->kept_settings;
+    kept_settings_load(&server->kept_settings);
     server->started_at = clock_now();
     clock_watch_tick();
     int r = client_loop_start(&server->port_context.tcp_clients, loop, TCP_CLIENTS_PERCENT);
@@ -110,6 +114,7 @@ void server_clear(struct server *server) {
     for (unsigned address = 1; address <= ADDRESS_MAX; address++)
         served_receiver_free(TAKE(server->port_context.receivers[address]));
     source_set_clear(&server->sources);
+    kept_settings_clear(&server->kept_settings);
     free_pointer(&server->outline);
     server->ticker = sd_event_source_disable_unref(server->ticker);
 }

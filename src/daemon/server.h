@@ -12,6 +12,7 @@ struct server { /* starts as zero */
     struct source_context source_context;
     struct write_context write_context;
     struct state_folder state_folder;
+    struct kept_settings kept_settings;
     struct source_set sources;
     struct standby standby;
     size_t port_count;
@@ -34,8 +35,8 @@ void server_clear(struct server *server);
 void server_apply_field(struct server *server, struct loaded_config *loaded);
 void server_apply_ports(struct server *server, const struct loaded_config *loaded);
 
-/* Gives systemd the status line, if that has changed. */
 /* Brings `problems` up to date. */
 void server_find_problems(struct server *server);
 
+/* Does that, and gives systemd the status line if it has changed. */
 void server_notify_status(struct server *server);

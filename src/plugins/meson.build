@@ -12,6 +12,7 @@ plugins = {
   'modbus': files(
     'modbus/modbus.c', 'modbus/module_wiring.c', 'modbus/publisher.c', 'modbus/scanner.c',
   ),
+  'mtl838b': files('mtl838b/mtl838b.c', 'mtl838b/unit.c', 'mtl838b/unit_line.c'),
 }
 
 foreach name, sources : plugins

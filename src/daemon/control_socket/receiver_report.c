@@ -38,6 +38,7 @@ void snapshot_take(struct snapshot *snapshot, const struct served_receiver *serv
     for (unsigned position = 0; position < TRANSMITTER_COUNT; position++) {
         const struct subscription *subscription = &served->subscriptions[position];
         const struct layout_entry *entry = &served->model.layout.transmitters[position];
+        snapshot->receiver.transmitters[position].hardware = NULL; /* the loop goes on using it */
         snapshot->ages[position] = age_of(subscription_heard_at(subscription));
         for (unsigned channel = 0; channel < entry->channels; channel++)
             snapshot->input_ages[entry->first_input + channel] =

@@ -34,6 +34,11 @@ const struct problem_kind_row problem_kinds[PROBLEM_KIND_COUNT] = {
                              NULL},
     [PROBLEM_MODULE_FAILED] = {"module-failed", PROBLEM_FAULT, KIND_SUMMARY | KIND_LOGGED,
                                "Check the module's power, its cable and its address.", NULL},
+    [PROBLEM_UNIT_GATE_CLOSED] =
+        {"unit-gate-closed", PROBLEM_FAULT, KIND_SUMMARY | KIND_LOGGED,
+         "The hardware unit gives no values until its settings are confirmed. Check them with "
+         "'mtl838ctl compare', then write 1 to its CONFIRM coil.",
+         NULL},
     [PROBLEM_OF_SOURCE] = {"source-problem", PROBLEM_WARNING, 0,
                            "Check the device that is named, and its settings. 'mtl838ctl inputs' "
                            "says why each input is open.",
@@ -84,6 +89,10 @@ const struct problem_kind_row problem_kinds[PROBLEM_KIND_COUNT] = {
                                 "'mtl838ctl status' lists the differences under the receiver, and "
                                 "'mtl838ctl apply' takes them.",
                                 NULL},
+    [PROBLEM_UNIT_DIFFERS] =
+        {"unit-differs", PROBLEM_NOTICE, KIND_OF_RECEIVER | KIND_LOGGED,
+         "Before a master goes back to that unit, give it these settings with 'mtl838ctl push'.",
+         NULL},
     [PROBLEM_SHADOW_DIFFERS] = {"shadow-differs", PROBLEM_NOTICE, KIND_OF_RECEIVER,
                                 "The master gets the unit's replies, and not ours. 'mtl838ctl "
                                 "shadow' lists the differences.",

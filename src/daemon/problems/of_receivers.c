@@ -4,6 +4,7 @@
 #include "daemon/served_receiver/force_report.h"
 #include "daemon/served_receiver/open_reason.h"
 #include "daemon_client/force_text.h"
+#include "receiver/changes.h"
 #include "receiver/quality.h"
 
 #include <string.h>
@@ -158,6 +159,31 @@ static void find_in_database(struct search *search, const struct served_receiver
                     address);
 }
 
+/* Only for a receiver that stands in for a unit, and so begins with that unit's first transmitter.
+ */
+static void find_unit_difference(struct problem_table *table,
+                                 const struct served_receiver *served) {
+    const struct receiver *model = &served->model;
+    const struct hardware_scan *scan = model->transmitters[0].hardware;
+    if (!scan || scan->position != 0 || database_same_settings(&model->database, &scan->database))
+        return;
+    struct change first;
+    unsigned cursor = HOLDING_SETTINGS, more = 0;
+    changes_next(&scan->database, &model->database, model->options->coding, &cursor, &first);
+    for (unsigned address = cursor; address < HOLDING_COUNT; address++)
+        more += setting_start(address) == address &&
+                setting_differs(&scan->database, &model->database, address);
+    char rest[32] = "";
+    if (more > 0)
+        snprintf(rest, sizeof rest, ", and %u more", more);
+    problem_add(table, PROBLEM_UNIT_DIFFERS, 0,
+                (struct problem_subject){.receiver = served->settings.address},
+                "receiver %u: its settings differ from those of the unit at address %u of source "
+                "%s: %s is %s here and %s there%s",
+                served->settings.address, scan->address, served->settings.bindings[0].source,
+                first.name, first.after, first.before, rest);
+}
+
 static void find_force(struct problem_table *table, const struct served_receiver *served,
                        unsigned input) {
     const struct active_force *force = served->forces.active[input];
@@ -180,6 +206,7 @@ static void find_force(struct problem_table *table, const struct served_receiver
 static void find_at_receiver(struct search *search, const struct served_receiver *served) {
     const struct receiver *model = &served->model;
     find_in_database(search, served);
+    find_unit_difference(search->table, served);
     for (unsigned input = 0; input < INPUT_COUNT && served->forces.count > 0; input++)
         if (served->forces.active[input])
             find_force(search->table, served, input);

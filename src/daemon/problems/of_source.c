@@ -8,7 +8,7 @@
 static bool line_has_failed(const struct field_line *line, char detail[DETAIL_SIZE]) {
     bool failed = line->problem[0] || line->module_count > 0;
     for (size_t i = 0; i < line->module_count && !line->problem[0]; i++)
-        failed &= line->modules[i].state == MODULE_FAILED;
+        failed &= line->modules[i].state == MODULE_FAILED && !line->modules[i].gate_closed;
     if (line->problem[0])
         snprintf(detail, DETAIL_SIZE, "%s: %s", line->location, line->problem);
     else if (failed)
@@ -78,8 +78,10 @@ static void find_on_line(struct problem_table *table, const struct source *sourc
          module < line->modules + line->module_count; module++) {
         subject.module = module->address;
         if (module->state == MODULE_FAILED)
-            problem_add(table, PROBLEM_MODULE_FAILED, cause, subject, "source %s: module %u: %s",
-                        subject.source, module->address, module->problem);
+            problem_add(table,
+                        module->gate_closed ? PROBLEM_UNIT_GATE_CLOSED : PROBLEM_MODULE_FAILED,
+                        cause, subject, "source %s: module %u: %s", subject.source, module->address,
+                        module->problem);
     }
 }
 
@@ -107,7 +109,7 @@ struct source_problems find_problems_of_source(struct problem_table *table,
 problem_id source_problem_of_module(const struct problem_table *table,
                                     const struct source_problems *found, unsigned address) {
     for (problem_id id = found->first; id < found->end; id++)
-        if (table->items[id - 1].kind == PROBLEM_MODULE_FAILED &&
+        if (table->items[id - 1].kind != PROBLEM_LINE_FAILED &&
             table->items[id - 1].subject.module == address)
             return id;
     return 0;

@@ -9,11 +9,28 @@
 #include <errno.h>
 #include <string.h>
 
+/* A scan must outlast its source, which a reload can replace. */
+static void give_to_model(struct served_receiver *served, unsigned position,
+                          const struct transmitter *transmitter) {
+    struct transmitter own;
+    if (transmitter->hardware) {
+        struct hardware_scan **copy = &served->hardware[position];
+        own = *transmitter;
+        if (*copy || (*copy = malloc(sizeof **copy)))
+            **copy = *transmitter->hardware;
+        else
+            own.state = TRANSMITTER_FAILED;
+        own.hardware = *copy;
+        transmitter = &own;
+    }
+    receiver_set_transmitter(&served->model, position, transmitter);
+}
+
 static void on_transmitter(struct subscription *subscription, const struct transmitter *transmitter,
                            const char *reason) {
     struct served_receiver *served = subscription->userdata;
     unsigned position = (unsigned)(subscription - served->subscriptions);
-    receiver_set_transmitter(&served->model, position, transmitter);
+    give_to_model(served, position, transmitter);
     if (transmitter->state == TRANSMITTER_AWAITED)
         return;
     unread_extremes_update(&served->unread_extremes, &served->model, position);
@@ -388,8 +405,10 @@ void served_receiver_free(struct served_receiver *served) {
     write_queue_clear(&served->write_queue);
     change_log_tick(&served->change_log, USEC_NEVER);
     forces_clear(&served->forces);
-    for (unsigned position = 0; position < TRANSMITTER_COUNT; position++)
+    for (unsigned position = 0; position < TRANSMITTER_COUNT; position++) {
         subscription_cancel(&served->subscriptions[position]);
+        free(served->hardware[position]);
+    }
     unread_extremes_forget(&served->unread_extremes);
     free(served->primary);
     free(served->shadow);

@@ -180,7 +180,9 @@ void grace_lose(struct grace *grace, uint32_t channels, enum mtl838d_outage outa
         struct fed_channel *channel = &grace->channels[index];
         if (!(channels & MTL838D_CHANNEL_BIT(index)))
             continue;
-        if (outage == MTL838D_BUSY) {
+        if (outage == MTL838D_PREPARING && channel->state == CHANNEL_AWAITED)
+            channel->stale_at = MAX(channel->stale_at, now + grace->stale_after);
+        if (outage == MTL838D_BUSY || outage == MTL838D_PREPARING) {
             hear(grace, channel, now);
             continue;
         }

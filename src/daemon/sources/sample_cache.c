@@ -10,7 +10,8 @@
 struct cache_entry {
     struct sample_cache *cache;
     struct transmitter transmitter;
-    struct grace *grace; /* NULL unless the source has claimed feeds for it */
+    struct grace *grace;            /* NULL unless the source has claimed feeds for it */
+    struct hardware_scan *hardware; /* NULL unless a hardware unit has given one */
     usec_t heard_at, due;
     bool inherited; /* its source has not spoken of it, nor said how it is wired */
     bool went_stale;
@@ -94,6 +95,7 @@ static void fail(struct cache_entry *entry, const char *reason) {
     if (entry->transmitter.state == TRANSMITTER_FAILED)
         return;
     entry->transmitter.state = TRANSMITTER_FAILED;
+    entry->transmitter.hardware = NULL;
     snprintf(entry->reason, sizeof entry->reason, "%s", reason);
     notify_all(entry);
 }
@@ -108,18 +110,41 @@ static void find_reason(struct cache_entry *entry) {
     }
 }
 
+/* What a unit gives for a failed transmitter is served until it is as old as any reading may be. */
+static usec_t choose_hardware(struct cache_entry *entry, usec_t now) {
+    struct transmitter *transmitter = &entry->transmitter;
+    usec_t stale_at = entry->heard_at + entry->cache->stale_after;
+    bool reports_failure = entry->hardware && transmitter->state == TRANSMITTER_FAILED &&
+                           hardware_transmitter_failed(entry->hardware) && now < stale_at;
+    transmitter->hardware =
+        reports_failure || transmitter->state == TRANSMITTER_LIVE ? entry->hardware : NULL;
+    return reports_failure ? stale_at : USEC_NEVER;
+}
+
 static void settle(struct cache_entry *entry, usec_t now) {
     enum transmitter_state before = entry->transmitter.state;
-    set_due(entry, grace_settle(entry->grace, &entry->transmitter, now));
+    bool had_hardware = entry->transmitter.hardware;
+    usec_t due = grace_settle(entry->grace, &entry->transmitter, now);
+    usec_t hardware_due = choose_hardware(entry, now);
+    set_due(entry, MIN(due, hardware_due));
     if (entry->transmitter.state == TRANSMITTER_FAILED && before != TRANSMITTER_FAILED)
         find_reason(entry);
-    if (entry->transmitter.state == TRANSMITTER_LIVE || entry->transmitter.state != before)
+    if (entry->transmitter.state == TRANSMITTER_LIVE || entry->transmitter.state != before ||
+        had_hardware || entry->transmitter.hardware)
         notify_all(entry);
+}
+
+static bool keep_hardware(struct cache_entry *entry, const struct hardware_scan *scan) {
+    if (!entry->hardware && !(entry->hardware = malloc(sizeof *scan)))
+        return false;
+    *entry->hardware = *scan;
+    return true;
 }
 
 static void forget(struct cache_entry *entry) {
     free(entry->explanations);
     free(entry->grace);
+    free(entry->hardware);
     *entry = (struct cache_entry){.cache = entry->cache, .due = USEC_NEVER};
 }
 
@@ -153,6 +178,10 @@ void sample_cache_inherit(struct sample_cache *cache, const struct sample_cache 
         if (!before || LIST_EMPTY(&before->subscriptions) ||
             (before->grace != NULL) != (entry && entry->grace) ||
             !(entry = find_or_add(cache, number)))
+            continue;
+        if (before->hardware &&
+            (before->grace->channels[0].wiring != entry->grace->channels[0].wiring ||
+             !keep_hardware(entry, before->hardware)))
             continue;
         entry->heard_at = before->heard_at;
         memcpy(entry->reason, before->reason, sizeof entry->reason);
@@ -232,6 +261,32 @@ void sample_cache_update(struct sample_cache *cache, unsigned number, uint32_t c
     entry->transmitter = (struct transmitter){TRANSMITTER_LIVE, .sample = *sample};
     set_due(entry, sample->lasting ? USEC_NEVER : now + cache->stale_after - age);
     notify_all(entry);
+}
+
+void sample_cache_update_from_hardware(struct sample_cache *cache, unsigned number,
+                                       const struct mtl838d_hardware_scan *given, usec_t age) {
+    struct cache_entry *entry = find(cache, number);
+    struct hardware_scan scan;
+    if (!entry || !entry->grace || age >= cache->stale_after ||
+        !hardware_scan_from_plugin(&scan, given) || !keep_hardware(entry, &scan))
+        return;
+    char reason[EXPLANATION_SIZE];
+    if (hardware_transmitter_failed(&scan)) {
+        snprintf(reason, sizeof reason, "module %u: it does not hear its transmitter %u",
+                 scan.address, scan.position + 1);
+        sample_cache_lose(cache, number, UINT32_MAX, MTL838D_FAILED, reason);
+        entry->heard_at = clock_now();
+        settle(entry, entry->heard_at);
+        return;
+    }
+    explain(entry, ~scan.unsettled, NULL);
+    if (scan.unsettled) {
+        snprintf(reason, sizeof reason, "module %u: its scaling has just been changed",
+                 scan.address);
+        sample_cache_lose(cache, number, scan.unsettled, MTL838D_PREPARING, reason);
+    }
+    struct mtl838d_sample sample = hardware_sample(&scan);
+    sample_cache_update(cache, number, ~scan.unsettled, &sample, age);
 }
 
 void sample_cache_lose(struct sample_cache *cache, unsigned number, uint32_t channels,

@@ -44,6 +44,8 @@ void sample_cache_claim_feed(struct sample_cache *cache, unsigned number,
                              const struct mtl838d_feed *feed);
 void sample_cache_update(struct sample_cache *cache, unsigned number, uint32_t channels,
                          const struct mtl838d_sample *sample, usec_t age);
+void sample_cache_update_from_hardware(struct sample_cache *cache, unsigned number,
+                                       const struct mtl838d_hardware_scan *given, usec_t age);
 void sample_cache_lose(struct sample_cache *cache, unsigned number, uint32_t channels,
                        enum mtl838d_outage outage, const char *reason);
 void sample_cache_set_highways(struct sample_cache *cache, unsigned number,

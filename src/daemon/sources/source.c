@@ -87,6 +87,24 @@ static void host_update(struct mtl838d_host *host, unsigned number, uint32_t cha
         sample_cache_update(&source_of(host)->cache, number, channels, sample, age_us);
 }
 
+static void host_update_from_hardware(struct mtl838d_host *host, unsigned number,
+                                      const struct mtl838d_hardware_scan *scan, uint64_t age_us) {
+    if (source_of(host)->started)
+        sample_cache_update_from_hardware(&source_of(host)->cache, number, scan, age_us);
+}
+
+static void host_keep_settings(struct mtl838d_host *host, uint64_t wiring,
+                               const struct mtl838d_hardware_settings *settings) {
+    if (source_of(host)->started)
+        kept_settings_keep(source_of(host)->context->kept_settings, wiring, settings);
+}
+
+static bool host_recall_settings(struct mtl838d_host *host, uint64_t wiring,
+                                 struct mtl838d_hardware_settings *settings) {
+    return source_of(host)->started &&
+           kept_settings_recall(source_of(host)->context->kept_settings, wiring, settings);
+}
+
 static void host_lose(struct mtl838d_host *host, unsigned number, uint32_t channels,
                       enum mtl838d_outage outage, const char *reason) {
     if (source_of(host)->started)
@@ -292,7 +310,10 @@ struct source *source_new(struct configuration *configuration,
                                              host_claim_terminal,
                                              host_input_sensor,
                                              host_log_module,
-                                             host_set_cause};
+                                             host_set_cause,
+                                             host_update_from_hardware,
+                                             host_keep_settings,
+                                             host_recall_settings};
         r = create_instance(source, settings->keys);
         source->settings.keys = NULL;
         source->configuration = NULL;

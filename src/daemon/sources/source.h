@@ -5,6 +5,7 @@
 #include "config/configuration.h"
 #include "daemon/log/limit.h"
 #include "daemon/sources/field_lines.h"
+#include "daemon/sources/kept_settings.h"
 #include "daemon/sources/sample_cache.h"
 
 struct source;
@@ -15,6 +16,7 @@ struct source_context {
     void (*trace)(void *userdata, const struct source *source, unsigned line,
                   enum mtl838d_traffic kind, const uint8_t *bytes, size_t length);
     void *trace_userdata;
+    struct kept_settings *kept_settings;
 };
 
 struct source {

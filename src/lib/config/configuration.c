@@ -130,7 +130,7 @@ static void add_source(struct configuration *configuration, config_setting_t *gr
                           text);
         snprintf(source.name, sizeof source.name, "%s", text);
     }
-    if (section_require(&section, "plugin", "such as \"file\", \"highway\" or \"modbus\"") &&
+    if (section_require(&section, "plugin", "such as \"file\", \"modbus\" or \"mtl838b\"") &&
         section_text(&section, "plugin", NAME_LENGTH_MAX, &text))
         snprintf(source.plugin, sizeof source.plugin, "%s", text);
     source.plugin_line = section_line(&section, "plugin");

@@ -307,7 +307,7 @@ int tcp_transport_new(sd_event *loop, const struct endpoint *peer, enum framing 
     struct tcp_transport *self = malloc(sizeof *self);
     if (!self)
         return -ENOMEM;
-    *self = (struct tcp_transport){.transport = {send_request, destroy, hooks, userdata},
+    *self = (struct tcp_transport){.transport = {send_request, destroy, hooks, userdata, false},
                                    .loop = loop,
                                    .connect_delay = connect_delay,
                                    .in = {.framing = framing}};

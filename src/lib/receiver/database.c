@@ -71,6 +71,13 @@ bool database_accepts(unsigned address, uint16_t value) {
     }
 }
 
+int database_first_undefined(const uint16_t *holding) {
+    for (unsigned address = HOLDING_SETTINGS; address < HOLDING_PARAMETERS; address++)
+        if (!database_accepts(address, holding[address]))
+            return (int)address;
+    return -1;
+}
+
 bool database_equal(const struct database *a, const struct database *b) {
     return a->gate == b->gate && a->cstore == b->cstore && a->checksum_mask == b->checksum_mask &&
            a->origin.id == b->origin.id && a->origin.first_settings == b->origin.first_settings &&

@@ -57,6 +57,8 @@ int layout_position(const struct layout *layout, unsigned input);
 const char *transmitter_type_name(enum mtl838d_transmitter_type type);
 
 bool database_accepts(unsigned address, uint16_t value);
+/* The first of HOLDING_COUNT registers that it does not accept, or -1. */
+int database_first_undefined(const uint16_t *holding);
 bool database_equal(const struct database *a, const struct database *b);
 
 const struct format *database_format(const struct database *database);

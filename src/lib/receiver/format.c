@@ -6,6 +6,8 @@
 
 #define EXPONENT_MIN (-9)
 #define EXPONENT_MAX 5
+#define COLD_JUNCTION_OFFSET 40
+#define COLD_JUNCTION_COUNTS_PER_DEGREE 10
 
 const struct format formats[FORMAT_COUNT] = {
     {0, "ieee", "IEEE single precision, high word first", CODING_FLOAT, 0, false},
@@ -123,6 +125,20 @@ double format_decode(const struct format *format, const uint16_t *words) {
     float single;
     memcpy(&single, &bits, sizeof single);
     return single;
+}
+
+double cold_junction_output(const struct format *format, double degrees) {
+    if (format_is_float(format))
+        return degrees;
+    return COLD_JUNCTION_COUNTS_PER_DEGREE *
+           (degrees + (format_is_unsigned(format) ? COLD_JUNCTION_OFFSET : 0));
+}
+
+double cold_junction_from_output(const struct format *format, double output) {
+    if (format_is_float(format))
+        return output;
+    return output / COLD_JUNCTION_COUNTS_PER_DEGREE -
+           (format_is_unsigned(format) ? COLD_JUNCTION_OFFSET : 0);
 }
 
 /* Appendix C's N. A numerand's magnitude stays below it. */

@@ -45,6 +45,10 @@ void format_encode(const struct format *format, double value, uint16_t words[2])
 /* NaN for words that the format does not define. */
 double format_decode(const struct format *format, const uint16_t *words);
 
+/* A cold junction register counts in degrees of 1 or 0.1, from 0 or -40. */
+double cold_junction_output(const struct format *format, double degrees);
+double cold_junction_from_output(const struct format *format, double output);
+
 /* A scaling parameter takes two registers in every format: a float, or exponent and numerand. */
 
 enum divisor {

@@ -174,8 +174,16 @@ static void update_limit_alarms(struct input *input) {
     alarms[ALARM_LOW] = input->output < limits[LOW_ALARM] + (alarms[ALARM_LOW] ? deadband : 0);
 }
 
-/* From the measurement and its fault to the output and the alarms. */
-static void update_output(struct input *input, const struct input_options *options, bool heard) {
+void input_take_output(struct input *input, double output, bool open) {
+    double engineering = scaling_input(&input->scaling, output);
+    input->engineering = isfinite(engineering) ? engineering : NAN;
+    input->output = output;
+    input->fault = open ? FAULT_OPEN : FAULT_NONE;
+    input->alarms[ALARM_OPEN] = open;
+    update_limit_alarms(input);
+}
+
+void input_scale(struct input *input, const struct input_options *options, bool heard) {
     const struct scaling *scaling = &input->scaling;
     double measurement = input->measurement;
     if ((!heard || input->fault != FAULT_NONE) && scaling->safety != SAFETY_OFF)
@@ -206,7 +214,7 @@ void input_update(struct input *input, const struct input_options *options,
             input->ratiometric =
                 unit == MTL838D_MILLIVOLT && input_type_is_resistive(scaling->type);
     }
-    update_output(input, options, sample);
+    input_scale(input, options, sample);
 }
 
 void input_update_forced(struct input *input, const struct input_options *options,
@@ -216,5 +224,5 @@ void input_update_forced(struct input *input, const struct input_options *option
     input->fault = force.kind == FORCE_OPEN ? FAULT_FORCED_OPEN : FAULT_NONE;
     if (force.kind != FORCE_OPEN)
         input->measurement = force.measurement;
-    update_output(input, options, true);
+    input_scale(input, options, true);
 }

@@ -49,6 +49,11 @@ void input_configure(struct input *input, const struct scaling *scaling);
 void input_update(struct input *input, const struct input_options *options,
                   const struct mtl838d_sample *sample, unsigned channel);
 
+/* The second half of that: from `measurement` and `fault` to the output and the alarms. */
+void input_scale(struct input *input, const struct input_options *options, bool heard);
+/* In its place, for an output that has been scaled already. */
+void input_take_output(struct input *input, double output, bool open);
+
 /* The values are stored on disk. A hold is a value that was taken from the input itself. */
 enum force_kind {
     FORCE_VALUE = 1,

@@ -25,6 +25,10 @@ const char *fault_text(enum fault fault) {
             ("a scaling or alarm register does not decode in this data format, or "
              "is left from another"),
         [FAULT_FORCED_OPEN] = "it is forced open",
+        [FAULT_OTHER_SENSOR] = "the hardware unit has this input set for another type of sensor",
+        [FAULT_NOT_UNDONE] =
+            "the hardware unit's gain is 0, or its scaling or its output does not decode",
+        [FAULT_BEYOND_UNIT] = "the hardware unit's output is at the end of its format's range",
     };
     return texts[fault];
 }
@@ -118,9 +122,11 @@ enum fault measure(const struct input_type *type, const struct input_options *op
                    const struct mtl838d_sample *sample, unsigned channel, double *measurement) {
     double value = 0;
     enum fault fault = convert(type, options, sample, channel, &value);
-    if (fault != FAULT_NONE)
-        return fault;
+    return fault != FAULT_NONE ? fault : measure_trim(type, options, value, measurement);
+}
 
+enum fault measure_trim(const struct input_type *type, const struct input_options *options,
+                        double value, double *measurement) {
     const struct trim *trim = options->trim;
     if (trim && trim->type == type)
         value = trim->actual[0] + (value - trim->measured[0]) *

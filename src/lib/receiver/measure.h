@@ -16,6 +16,10 @@ enum fault {
     FAULT_NO_REFERENCE,
     FAULT_BAD_SCALING,
     FAULT_FORCED_OPEN,
+    /* Behind a hardware unit. */
+    FAULT_OTHER_SENSOR,
+    FAULT_NOT_UNDONE,
+    FAULT_BEYOND_UNIT,
 };
 
 const char *fault_text(enum fault fault);
@@ -30,6 +34,10 @@ bool reading_is_impossible(struct mtl838d_reading reading);
 /* Sets *measurement only if it returns FAULT_NONE. */
 enum fault measure(const struct input_type *type, const struct input_options *options,
                    const struct mtl838d_sample *sample, unsigned channel, double *measurement);
+
+/* The last step of that, for a value that needs no conversion. */
+enum fault measure_trim(const struct input_type *type, const struct input_options *options,
+                        double value, double *measurement);
 
 /* The measurement that a safety drive stands in for a lost one. */
 double measure_drive(const struct input_type *type, enum rtd_curve curve, bool upscale);

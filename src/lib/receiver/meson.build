@@ -3,6 +3,7 @@ shared_sources += files(
   'database.c',
   'edit.c',
   'format.c',
+  'hardware.c',
   'input.c',
   'input_type.c',
   'measure.c',

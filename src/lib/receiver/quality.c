@@ -37,6 +37,9 @@ static enum input_state state_of(const struct input *input, const struct transmi
         return INPUT_NO_DATA;
     case FAULT_WRONG_UNIT:
     case FAULT_BAD_SCALING:
+    case FAULT_OTHER_SENSOR:
+    case FAULT_NOT_UNDONE:
+    case FAULT_BEYOND_UNIT:
         return INPUT_UNUSABLE;
     default:
         return INPUT_SENSOR_FAULT;

@@ -6,44 +6,67 @@
 #include <math.h>
 #include <string.h>
 
-#define COLD_JUNCTION_OFFSET 40
-#define COLD_JUNCTION_COUNTS_PER_DEGREE 10
+/* `index` counts the inputs, and then the cold junctions. */
+static void put_words(struct receiver *receiver, unsigned index, const uint16_t *words) {
+    size_t width = format_width(receiver->format);
+    for (size_t i = 0; i < width; i++)
+        be16_put(receiver->image + 2 * (IMAGE_VALUES + index * width + i), words[i]);
+}
 
 static void put_value(struct receiver *receiver, unsigned index, double value) {
     uint16_t words[2] = {0};
-    size_t width = format_width(receiver->format);
     format_encode(receiver->format, value, words);
-    for (size_t i = 0; i < width; i++)
-        be16_put(receiver->image + 2 * (IMAGE_VALUES + index * width + i), words[i]);
+    put_words(receiver, index, words);
 }
 
 static struct input *real_input(struct receiver *receiver, unsigned index) {
     return (struct input *)receiver_real_input(receiver, index);
 }
 
-static void convert_inputs(struct receiver *receiver, unsigned position) {
-    const struct layout_entry *entry = &receiver->layout.transmitters[position];
-    const struct transmitter *transmitter = &receiver->transmitters[position];
+/* Returns the words of a hardware unit, where those are to be served as they are. */
+static const uint16_t *update_real_input(struct receiver *receiver, unsigned index,
+                                         const struct transmitter *transmitter, unsigned channel) {
+    struct input *real = real_input(receiver, index);
+    const struct input_options *options = &receiver->options->inputs[index];
     const struct mtl838d_sample *sample =
         transmitter->state == TRANSMITTER_LIVE ? &transmitter->sample : NULL;
+    if (options->spare || transmitter->state == TRANSMITTER_AWAITED) {
+        input_clear(real);
+        return NULL;
+    }
+    if (!transmitter->hardware) {
+        input_update(real, options, sample, channel);
+        return NULL;
+    }
+    const struct hardware_input source = {transmitter->hardware, sample,           channel, index,
+                                          &receiver->database,   receiver->options};
+    real->fault = sample ? hardware_measure(&source, real, &real->measurement) : FAULT_NONE;
+    const uint16_t *words = hardware_pass_on(&source, real);
+    if (!words)
+        input_scale(real, options, sample);
+    return words;
+}
 
+static void convert_inputs(struct receiver *receiver, unsigned position) {
+    const struct layout_entry *entry = &receiver->layout.transmitters[position];
     bool needs_reference = false;
     for (unsigned channel = 0; channel < entry->channels; channel++) {
         unsigned index = entry->first_input + channel;
         struct input *input = &receiver->inputs[index], *real = real_input(receiver, index);
-        const struct input_options *options = &receiver->options->inputs[index];
-        if (options->spare || transmitter->state == TRANSMITTER_AWAITED)
-            input_clear(real);
-        else
-            input_update(real, options, sample, channel);
+        const uint16_t *words =
+            update_real_input(receiver, index, &receiver->transmitters[position], channel);
         if (input != real)
-            input_update_forced(input, options, real, receiver->forced_inputs[index]->force);
+            input_update_forced(input, &receiver->options->inputs[index], real,
+                                receiver->forced_inputs[index]->force);
 
         if (channel == REFERENCE_CHANNEL && needs_reference)
             memset(input->alarms, false, sizeof input->alarms);
         needs_reference |= input->ratiometric;
 
-        put_value(receiver, index, input->output);
+        if (words && input == real)
+            put_words(receiver, index, words);
+        else
+            put_value(receiver, index, input->output);
         for (enum alarm alarm = 0; alarm < ALARM_COUNT; alarm++) {
             receiver->alarms[alarm] &= ~alarm_bit(index);
             receiver->alarms[alarm] |= input->alarms[alarm] ? alarm_bit(index) : 0;
@@ -51,34 +74,29 @@ static void convert_inputs(struct receiver *receiver, unsigned position) {
     }
 }
 
-static double cold_junction_output(const struct receiver *receiver, double celsius) {
-    double degrees = temperature_from_celsius(receiver->database.holding[HOLDING_UNIT], celsius);
-    if (format_is_float(receiver->format))
-        return degrees;
-    return COLD_JUNCTION_COUNTS_PER_DEGREE *
-           (degrees + (format_is_unsigned(receiver->format) ? COLD_JUNCTION_OFFSET : 0));
-}
-
-double cold_junction_from_output(const struct format *format, double output) {
-    if (format_is_float(format))
-        return output;
-    return output / COLD_JUNCTION_COUNTS_PER_DEGREE -
-           (format_is_unsigned(format) ? COLD_JUNCTION_OFFSET : 0);
+static void put_cold_junction(struct receiver *receiver, unsigned index,
+                              const struct transmitter *transmitter) {
+    const struct database *database = &receiver->database;
+    const uint16_t *words = transmitter->hardware
+                                ? hardware_cold_junction_words(transmitter->hardware, database)
+                                : NULL;
+    struct mtl838d_reading reading = transmitter->sample.cold_junction;
+    double degrees = temperature_from_celsius(database->holding[HOLDING_UNIT], reading.value);
+    if (words)
+        put_words(receiver, index, words);
+    else
+        put_value(receiver, index,
+                  reading.unit == MTL838D_CELSIUS ? cold_junction_output(receiver->format, degrees)
+                                                  : 0);
 }
 
 static void convert_cold_junctions(struct receiver *receiver) {
-    double outputs[COLD_JUNCTION_COUNT] = {0};
-    unsigned found = 0;
-    for (unsigned position = 0; position < receiver->layout.count; position++) {
-        if (receiver->layout.transmitters[position].type != MTL838D_MTL831B)
-            continue;
-        struct mtl838d_reading reading = receiver->transmitters[position].sample.cold_junction;
-        if (reading.unit == MTL838D_CELSIUS)
-            outputs[found] = cold_junction_output(receiver, reading.value);
-        found++;
-    }
-    for (unsigned i = 0; i < COLD_JUNCTION_COUNT; i++)
-        put_value(receiver, INPUT_COUNT + i, outputs[i]);
+    unsigned index = INPUT_COUNT;
+    for (unsigned position = 0; position < receiver->layout.count; position++)
+        if (receiver->layout.transmitters[position].type == MTL838D_MTL831B)
+            put_cold_junction(receiver, index++, &receiver->transmitters[position]);
+    while (index < INPUT_COUNT + COLD_JUNCTION_COUNT)
+        put_value(receiver, index++, 0);
 }
 
 static unsigned field_status(const struct receiver *receiver) {
@@ -86,10 +104,15 @@ static unsigned field_status(const struct receiver *receiver) {
     for (unsigned position = 0; position < receiver->layout.count; position++) {
         const struct transmitter *transmitter = &receiver->transmitters[position];
         bool live = transmitter->state == TRANSMITTER_LIVE;
-        highways &= live ? transmitter->sample.highways.heard : 0;
-        /* It holds through a failure, since one earth fault can cause both. */
-        if (transmitter->sample.auxiliary_open)
-            status |= STATUS_AUXILIARY_OPEN;
+        if (transmitter->hardware) {
+            highways &= hardware_highways(transmitter->hardware->image);
+            status |= hardware_status(transmitter->hardware->image) &
+                      (STATUS_AUXILIARY_OPEN | STATUS_REJECTED);
+        } else {
+            highways &= live ? transmitter->sample.highways.heard : 0;
+            /* It holds through a failure, since one earth fault can cause both. */
+            status |= transmitter->sample.auxiliary_open ? STATUS_AUXILIARY_OPEN : 0;
+        }
         if (transmitter->state == TRANSMITTER_FAILED)
             status |= (unsigned)STATUS_TRANSMITTER_1_FAILED << position;
     }
@@ -173,6 +196,7 @@ void receiver_set_transmitter(struct receiver *receiver, unsigned position,
         *kept = (struct transmitter){0};
     }
     kept->state = transmitter->state;
+    kept->hardware = transmitter->state == TRANSMITTER_AWAITED ? NULL : transmitter->hardware;
     if (position >= receiver->layout.count)
         return;
     convert_inputs(receiver, position);

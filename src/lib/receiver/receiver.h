@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "receiver/input.h"
+#include "receiver/hardware.h"
 
 enum transmitter_state {
     TRANSMITTER_AWAITED,
@@ -17,6 +17,8 @@ struct transmitter {
     uint32_t in_grace;            /* the channels whose reading is the last before they were lost */
     uint32_t unfed;               /* the channels to which its source has wired nothing */
     struct mtl838d_sample sample; /* the last one heard */
+    /* Where a hardware unit gave that sample, or says now that the transmitter has failed. */
+    const struct hardware_scan *hardware;
 };
 
 struct forced_input {
@@ -63,7 +65,10 @@ static inline const struct input *receiver_real_input(const struct receiver *rec
 void receiver_configure(struct receiver *receiver, const struct database *database,
                         const struct receiver_options *options);
 
-/* One that is awaited drops all that it knew, because another may take its place. */
+/*
+ * One that is awaited drops all that it knew, because another may take its place. Its `hardware`
+ * must last until the next call for that position.
+ */
 void receiver_set_transmitter(struct receiver *receiver, unsigned position,
                               const struct transmitter *transmitter);
 
@@ -80,6 +85,3 @@ int receiver_lost_highway(const struct receiver *receiver, unsigned highway);
 
 /* Status bits 1 and 2. */
 void receiver_set_store_state(struct receiver *receiver, bool saving, bool save_failed);
-
-/* A cold junction register's worth in degrees: 1 or 0.1, and 0 or -40. */
-double cold_junction_from_output(const struct format *format, double output);

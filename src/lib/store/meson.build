@@ -3,5 +3,6 @@ shared_sources += files(
   'identity.c',
   'record.c',
   'store.c',
+  'unit_record.c',
   'upgrade.c',
 )

@@ -179,6 +179,13 @@ int store_save(struct store *store, unsigned address, const struct record *recor
     return r;
 }
 
+int store_save_file(struct store *store, const char *name, const uint8_t *bytes, size_t size) {
+    int r = store_follow_path(store);
+    if (r == 0)
+        r = replace_file(store, name, bytes, size);
+    return r == 0 && fsync(store->fd) < 0 ? -errno : r;
+}
+
 static void forces_file_name(unsigned address, char name[STORE_NAME_SIZE]) {
     snprintf(name, STORE_NAME_SIZE, "receiver-%03u.forces", address);
 }

@@ -60,6 +60,9 @@ int store_keep_aside(const struct store *store, unsigned address, const char *wh
 int store_save(struct store *store, unsigned address, const struct record *record,
                const struct record *previous, bool *in_doubt);
 
+/* Replaces any other file. A crash leaves the old one or the new one, whole. */
+int store_save_file(struct store *store, const char *name, const uint8_t *bytes, size_t size);
+
 /* -ENOENT where nothing is forced, and the errors of force_record_decode(). */
 int store_load_forces(const struct store *store, unsigned address, struct force_record *record);
 /* An empty record removes the file, which works on a full disk too. */
