@@ -164,7 +164,7 @@ static void find_in_database(struct search *search, const struct served_receiver
 static void find_unit_difference(struct problem_table *table,
                                  const struct served_receiver *served) {
     const struct receiver *model = &served->model;
-    const struct hardware_scan *scan = model->transmitters[0].hardware;
+    const struct hardware_scan *scan = served->hardware[0];
     if (!scan || scan->position != 0 || database_same_settings(&model->database, &scan->database))
         return;
     struct change first;

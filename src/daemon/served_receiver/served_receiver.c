@@ -12,9 +12,11 @@
 /* A scan must outlast its source, which a reload can replace. */
 static void give_to_model(struct served_receiver *served, unsigned position,
                           const struct transmitter *transmitter) {
+    struct hardware_scan **copy = &served->hardware[position];
     struct transmitter own;
+    if (!transmitter->hardware && transmitter->state != TRANSMITTER_FAILED)
+        free_pointer(copy);
     if (transmitter->hardware) {
-        struct hardware_scan **copy = &served->hardware[position];
         own = *transmitter;
         if (*copy || (*copy = malloc(sizeof **copy)))
             **copy = *transmitter->hardware;
@@ -41,7 +43,7 @@ static void on_transmitter(struct subscription *subscription, const struct trans
 
 static void drop_transmitter(struct served_receiver *served, unsigned position) {
     subscription_cancel(&served->subscriptions[position]);
-    receiver_set_transmitter(&served->model, position, &(struct transmitter){0});
+    give_to_model(served, position, &(struct transmitter){0});
 }
 
 static void list_sensors(struct served_receiver *served, unsigned position) {

@@ -25,7 +25,7 @@ struct served_receiver {
     unsigned times_configured; /* tells a client that its copy of the settings is old */
     const struct source_set *sources;
     struct subscription subscriptions[TRANSMITTER_COUNT];
-    struct hardware_scan *hardware[TRANSMITTER_COUNT]; /* the model's copies; NULL until needed */
+    struct hardware_scan *hardware[TRANSMITTER_COUNT]; /* the last of each, or NULL */
 };
 
 /* `served` is from calloc(), and `sources` must outlive it. `lost` is as for a reload, below. */

@@ -137,7 +137,7 @@ static void undo_and_scale_again(void) {
     for (unsigned input = 0; input < INPUT_COUNT; input++) {
         const struct input_type *type = database_input_type(&theirs, input);
         bool is_switch = type->kind == KIND_SWITCH;
-        trims[input] = (struct trim){type, {0, 1}, {0, 1}};
+        trims[input] = (struct trim){.type = type, .measured = {0, 1}, .actual = {0, 1}};
         options.inputs[input].trim = &trims[input];
         if (!is_switch)
             set_scaling(&theirs, input,
