@@ -925,11 +925,23 @@ mtl838ctl clone --device /dev/ttyUSB0 --address 1 --parity odd > unit.conf
 
 *mtl838ctl* *push* [_FILE_] _LINE-OPTION_... *--address* _N_
 
-Write the settings of a receiver in a configuration file to a hardware unit. The
-command does this in five steps:
+Write the settings of a receiver in a configuration file to a hardware unit, or
+those of several receivers to several units. Before it changes any unit, the
+command does this:
 
-. It shows what would change, and asks you whether to go on. The question names
-  the receiver in the file and the unit, each by its address and its tag.
+. It listens for 3 seconds. If it hears another master on the line, then or while
+  it reads, it writes nothing and exits with 2. That includes a running daemon
+  that reads the units. It cannot hear a master on a unit's other port, nor one
+  behind a Modbus TCP gateway.
+. It reads every unit. If one does not answer, it writes to none.
+. It shows what would change, and asks you whether to go on. For a range, or for
+  many changes, it shows one line for each unit.
+. It saves the units' settings in a new file; see *--save*.
+. It looks for locked units, by writing to 40017 of each the value that is there.
+  If any is locked, it names them all, deletes the new file and exits with 1.
+
+Then it takes the units one after another, and stops at the first that fails:
+
 . It writes the settings.
 . It reads them back.
 . It confirms the unit, but only if all the settings match.
@@ -948,10 +960,32 @@ It takes the options under LINE OPTIONS, and these:
 
 *--address* _N_
 	The unit's Modbus address on the port that you use. This is required.
+	It may also be a range or a list, such as 1-12 or 1-4,7. Each unit then gets
+	the receiver with its address. A unit at 33 to 63 that has no such receiver
+	gets the one whose address is 32 less. The JSON report then has a list of
+	"units".
 
 *--receiver* _N_
-	Which receiver in the file to write. The default is the file's only receiver,
-	or else the one with the unit's address.
+	Which receiver in the file to write to a single unit. The default is the
+	file's only receiver, or else the one that a range would give it.
+
+*--save* _FILE_
+	Where to save the former settings. The default is _before-push-DATE-TIME.conf_
+	in the current folder. If that folder cannot be written, the file goes to
+	$TMPDIR, or else to _/var/tmp_. The command prints the name, and JSON has it
+	as "saved". It never replaces a file: if _FILE_ exists or cannot be written,
+	no unit is changed, and the exit status is 73.
+
+	To put the settings back, push that file with the same *--address*, and
+	without *--receiver*. It does not hold the spare registers 40003-40015, which
+	*push* does not change.
+
+*--listen* _SECONDS_
+	How long to listen for another master first, from 0 to 3600. The default is 3.
+	Make it longer than the longest pause of any master that may be on the line.
+
+*--verbose*
+	List every setting that would change, with both values and its registers.
 
 *--config* _FILE_
 	Another way to name the file.
@@ -1414,7 +1448,7 @@ for 2 s is an event of the kind "problem", and so is its end.
 	changing while they are read, or *metrics* or *trace* cannot write its file.
 
 *2*
-	The daemon or the unit cannot be reached.
+	The daemon or the unit cannot be reached, or the unit's line has another master.
 
 *64*
 	There is a mistake on the command line.
@@ -1426,7 +1460,7 @@ for 2 s is an event of the kind "problem", and so is its end.
 	The archive cannot be read.
 
 *73*
-	The archive or the state directory cannot be created.
+	The archive, the state directory or the file of *push --save* cannot be created.
 
 *74*
 	The output cannot be written.

@@ -1,6 +1,7 @@
 #include "ctl/hardware_unit.h"
 
 #include "modbus/frame.h"
+#include "modbus/other_master.h"
 
 #include <errno.h>
 #include <string.h>
@@ -16,6 +17,13 @@ static void on_answered(void *userdata, int result, const struct frame *reply) {
 static void on_changed(void *userdata, const char *problem) {
     struct unit *unit = userdata;
     snprintf(unit->line_problem, sizeof unit->line_problem, "%s", problem ? problem : "");
+    unit->master_heard |= strcmp(unit->line_problem, OTHER_MASTER_PROBLEM) == 0;
+}
+
+static void on_traffic(void *userdata, enum mtl838d_traffic kind, UNUSED const uint8_t *bytes,
+                       UNUSED size_t length) {
+    struct unit *unit = userdata;
+    unit->stray_frames += kind == MTL838D_STRAY_FRAME;
 }
 
 const char *unit_location(const struct unit *unit) {
@@ -23,7 +31,8 @@ const char *unit_location(const struct unit *unit) {
 }
 
 void unit_open(struct unit *unit, const struct options *options) {
-    static const struct master_hooks hooks = {.answered = on_answered, .changed = on_changed};
+    static const struct master_hooks hooks = {
+        .answered = on_answered, .changed = on_changed, .traffic = on_traffic};
     if (!options->master.device == !options->connect)
         usage_error(
             "name the unit's line with --device PATH, or a gateway with --connect HOST:PORT");
@@ -59,6 +68,20 @@ void unit_clear_progress(void) {
         fputs("\r\033[K", stderr);
 }
 
+void unit_listen(struct unit *unit, usec_t time) {
+    if (unit->options->connect && unit->options->master.framing == FRAMING_MBAP)
+        return;
+    for (usec_t now = clock_now(), end = now + time; now < end && !unit->master_heard;
+         now = clock_now()) {
+        if (sd_event_run(unit->loop, end - now) < 0)
+            return;
+        /* Some lines carry only the replies. One may be for a master that has just stopped. */
+        unit->master_heard |= unit->stray_frames > 1;
+        if (unit->line_problem[0])
+            return;
+    }
+}
+
 int unit_ask(struct unit *unit, struct frame request) {
     unit->answered = false;
     master_ask(unit->master, &request);
@@ -66,6 +89,10 @@ int unit_ask(struct unit *unit, struct frame request) {
         if (sd_event_run(unit->loop, UINT64_MAX) < 0)
             return -ENODEV;
     return unit->result;
+}
+
+static bool is_refusal_to_write(int result) {
+    return result == EXCEPTION_NEGATIVE_ACKNOWLEDGE || result == EXCEPTION_ILLEGAL_FUNCTION;
 }
 
 static void give_up(struct unit *unit, int result, const char *doing, unsigned place) {
@@ -87,7 +114,7 @@ static void give_up(struct unit *unit, int result, const char *doing, unsigned p
                  unit->address, unit_location(unit), mode, doing, place);
     else
         complain("the unit answered %s %05u with %s%s", doing, place, master_strerror(result),
-                 result == EXCEPTION_NEGATIVE_ACKNOWLEDGE || result == EXCEPTION_ILLEGAL_FUNCTION
+                 is_refusal_to_write(result)
                      ? "; is it write-protected (switch 101, lever 7), or no MTL838B?"
                      : "");
     if (result == -ETIMEDOUT && master_stray(unit->master))
@@ -137,6 +164,14 @@ bool unit_read_image(struct unit *unit, unsigned count, uint16_t *image) {
                             MIN(count - start, REGISTERS_PER_REQUEST), image + start))
             return false;
     return true;
+}
+
+bool unit_is_locked(struct unit *unit, const struct database *present) {
+    int result = unit_ask(
+        unit, query_write((uint8_t)unit->address, HOLDING_TAG, 1, &present->holding[HOLDING_TAG]));
+    if (result != 0 && !is_refusal_to_write(result))
+        give_up(unit, result, "a write to", HOLDING_LOCATION + HOLDING_TAG);
+    return result != 0;
 }
 
 void unit_write(struct unit *unit, unsigned start, unsigned count, const uint16_t *values) {

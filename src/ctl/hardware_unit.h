@@ -12,6 +12,8 @@ struct unit {
     struct master *master;
     const char *aftermath; /* what a failure from now on leaves behind; NULL for nothing */
     char line_problem[256];
+    bool master_heard;
+    unsigned stray_frames;
     bool answered;
     int result;
     struct frame reply;
@@ -29,6 +31,12 @@ void unit_clear_progress(void);
 /* Its device, or the gateway to it. */
 const char *unit_location(const struct unit *unit);
 
+/*
+ * Sends nothing for that long, or until it hears another master. Sets `master_heard`, as any later
+ * request of such a master does. A Modbus TCP gateway passes on nothing to hear.
+ */
+void unit_listen(struct unit *unit, usec_t time);
+
 /* For any kind of device; it does not exit. The result is as in struct master_hooks. */
 int unit_ask(struct unit *unit, struct frame request);
 
@@ -42,6 +50,9 @@ void unit_require_defined(const struct unit *unit, const struct database *databa
 
 /* False if its CONFIRM gate is closed. */
 bool unit_read_image(struct unit *unit, unsigned count, uint16_t *image);
+
+/* Finds out by writing to one setting the value that `present` says it has. */
+bool unit_is_locked(struct unit *unit, const struct database *present);
 
 void unit_write(struct unit *unit, unsigned start, unsigned count, const uint16_t *values);
 void unit_write_coil(struct unit *unit, enum coil coil, bool on);

@@ -44,9 +44,6 @@ extern struct options shared_options;
 #define OPTION_ADDRESS \
     {"address", "N", "only the receiver with this Modbus address", \
      take_unsigned, &shared_options.address, 1, ADDRESS_MAX}
-#define OPTION_UNIT_ADDRESS \
-    {"address", "N", "the unit's Modbus address", \
-     take_unsigned, &shared_options.address, 1, ADDRESS_MAX}
 #define OPTION_RECEIVER \
     {"receiver", "N", "our receiver's address, if that is not the unit's", \
      take_unsigned, &shared_options.receiver, 1, ADDRESS_MAX}

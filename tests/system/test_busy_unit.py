@@ -15,6 +15,7 @@ from support.wire import rtu, to_words, wait_until
 
 DATAFMT, GAIN_1, OPZERO_32 = 40016, 40129, 40383
 CONFIRM = 4
+PUSH = ["push", "unit.conf", "--listen", "0"]
 RESTLESS = "changed while they were read, in each of 5 tries"
 
 
@@ -177,16 +178,16 @@ def pushing(rig):
 
 
 def test_push_does_not_take_a_mixed_reading_for_the_file_s_settings(rig, pushing):
-    assert "already" in pushing.run("push", "unit.conf")[1]
+    assert "already" in pushing.run(*PUSH)[1]
     after_gain = pushing.requests.index((1, 3, 120)) + 1
-    status, output = pushing.run("push", "unit.conf", "--yes", before=pushing.at(
+    status, output = pushing.run(*PUSH, "--yes", before=pushing.at(
         {after_gain: lambda: rig.b.write(GAIN_1, *to_words(2))}))
     assert status == 0 and "already" not in output and rig.b.read(GAIN_1, 2) == to_words(1)
 
 
 def test_push_confirms_nothing_that_changed_while_it_asked(rig, pushing):
     close_gate(rig.b)
-    pushing.start("push", "unit.conf", stdin=subprocess.PIPE)
+    pushing.start(*PUSH, stdin=subprocess.PIPE)
     pushing.serve(until=lambda: "Confirm them?" in pushing.tool.log)
     rescale(rig.b, 2)
     pushing.tool.process.stdin.write(b"y\n")
@@ -203,5 +204,5 @@ def test_push_notices_a_write_behind_its_reading_back(rig, pushing, moment, word
     def before(request):
         if request == moment and pushing.wrote():
             rig.b.write(GAIN_1, *to_words(3))
-    status, output = pushing.run("push", "unit.conf", "--yes", before=before)
+    status, output = pushing.run(*PUSH, "--yes", before=before)
     assert status == 1 and words in output and rig.b.gate_is_open() == gate_open

@@ -10,6 +10,7 @@ from support.rig import FILE_SOURCE, readings
 from support.wire import rtu, to_words, wait_until
 
 LINE = ["--device", "near", "--address", "1", "--timeout", "3000"]
+PUSH = ["push", "unit.conf", *LINE, "--listen", "0"]
 FIELD = FILE_SOURCE.replace("bench", "field")
 SCALED = 'data_format = "unsigned16"; checksum_mode = "manual"; tag = "PUSHED"; ' \
          'inputs = ({ input = 1; type = "K"; signal = [0, 100]; output = [6400, 32000]; });'
@@ -67,16 +68,16 @@ def test_push_shows_asks_writes_and_confirms(rig):
     rig.set_readings(readings({1: "21 C"}))
     rig.cable("near", "far")
     master = rig.start(ports='{ name = "C"; device = "far"; }')
-    declined = rig.ctl("push", "unit.conf", *LINE, input="n\n")
-    assert declined.returncode == 1 and "4 (unsigned16)" in declined.stdout
+    declined = rig.ctl(*PUSH, input="n\n")
+    assert declined.returncode == 1 and "ieee to unsigned16" in declined.stdout
     assert "receiver 5 (PUSHED) to the unit at address 1 (MTL ANALOGUE" in declined.stderr
     assert "wrote" not in rig.daemon.log
-    assert rig.ctl("push", "unit.conf", *LINE, input="y\n").returncode == 0
+    assert rig.ctl(*PUSH, input="y\n").returncode == 0
     assert rig.restart().read(30015) == [11776]
-    assert "already" in rig.ctl("push", "unit.conf", *LINE).stdout
+    assert "already" in rig.ctl(*PUSH).stdout
 
     rig.replace("unit.conf", f"receivers = ({{ address = 5; {SCALED} units = \"K\"; }});")
-    assert json.loads(rig.ctl("--json", "push", "unit.conf", *LINE, "--yes").stdout)["confirmed"]
+    assert json.loads(rig.ctl("--json", *PUSH, "--yes").stdout)["confirmed"]
     assert rig.daemon.wait_log("gate closed|wrote UNIT|gate opened", 3) == [
         "gate closed", "wrote UNIT", "gate opened"]
     assert master.read(40030) == [3]
@@ -86,18 +87,19 @@ def test_push_to_pymodbus_and_to_a_protected_unit(rig):
     rig.replace("unit.conf", f"receivers = ({{ address = 1; {SCALED} }});")
     rig.cable("near", "far")
     server = rig.pymodbus("ascii", "far", {})
-    assert rig.ctl("push", "unit.conf", *LINE, "--mode", "ascii", "--yes").returncode == 0
+    assert rig.ctl(*PUSH, "--mode", "ascii", "--yes").returncode == 0
+    assert "# 40029 was 0" in next(rig.folder.glob("before-push-*.conf")).read_text()
     assert 'tag = "PUSHED"' in rig.ctl("clone", *LINE, "--mode", "ascii").stdout
     server.stop()
     rig.start("write_protect = true;", ports='{ name = "C"; device = "far"; }')
-    result = rig.ctl("push", "unit.conf", *LINE, "--yes")
+    result = rig.ctl(*PUSH, "--yes")
     assert result.returncode == 1 and "write-protected" in result.stderr
 
 
 def test_push_does_not_confirm_what_does_not_read_back(rig):
     rig.replace("unit.conf", "receivers = ({ address = 1; });")
     line = rig.pty("near")
-    push = rig.spawn(*rig.ctl_command("push", "unit.conf", *LINE, "--yes"))
+    push = rig.spawn(*rig.ctl_command(*PUSH, "--yes"))
     functions = set()
     while wait_until(lambda: line.has_input() or push.process.poll() is not None) and \
             line.has_input():

@@ -94,7 +94,7 @@ def test_what_push_writes_clone_reads_back(rig, uart, baud, mode):
     line = ["--device", "tool", "--address", "1", "--baud", baud, "--mode", mode]
     rig.replace("unit.conf", '''receivers = ({ address = 1; tag = "PUSHED";
         inputs = ({ input = "1-32"; type = "K"; gain = 2.5; high_alarm = 400; }); });''')
-    pushed = rig.ctl("push", "unit.conf", *line, input="y\n", timeout=120)
+    pushed = rig.ctl("push", "unit.conf", *line, "--listen", "0", input="y\n", timeout=120)
     expect_frames(NO_REPLY not in pushed.stderr, pushed.stderr)
     assert pushed.returncode == 0, pushed.stderr
     assert master.read(40033, 32) == [master.read(40033)[0]] * 32

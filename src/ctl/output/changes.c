@@ -1,5 +1,7 @@
 #include "ctl/output/changes.h"
 
+#include "base/text.h"
+#include "config/input_keys.h"
 #include "ctl/output/terminal.h"
 #include "receiver/changes.h"
 
@@ -71,5 +73,44 @@ void print_differences(const json_t *changes, const char *before_heading,
         printf("%s", first > 0 ? "\n" : "");
         print_owner(owner);
         print_table(rows);
+    }
+}
+
+size_t differences_row_count(const json_t *changes) {
+    size_t rows = 0;
+    for (size_t i = 0; i < json_array_size(changes); i++)
+        rows += 1 + json_array_size(json_object_get(json_array_get(changes, i), "registers"));
+    return rows;
+}
+
+void differences_sum_up(const json_t *changes, char *text, size_t size) {
+    json_auto_t *inputs_by_setting = json_object();
+    size_t index;
+    json_t *entry;
+    text[0] = '\0';
+    json_array_foreach (changes, index, entry) {
+        const char *setting = text_at(entry, "setting");
+        long long input = integer_at(entry, "input");
+        if (input)
+            json_object_set_new(
+                inputs_by_setting, setting,
+                json_integer(integer_at(inputs_by_setting, setting) | 1LL << (input - 1)));
+        else
+            text_append(text, size, "%s%s %s to %s", text[0] ? "; " : "", setting,
+                        or_none(text_at(entry, "before")), or_none(text_at(entry, "after")));
+    }
+    while (json_object_size(inputs_by_setting) > 0) {
+        json_int_t inputs =
+            json_integer_value(json_object_iter_value(json_object_iter(inputs_by_setting)));
+        const char *setting, *separator = text[0] ? "; " : "";
+        void *next;
+        json_object_foreach_safe (inputs_by_setting, next, setting, entry) {
+            if (json_integer_value(entry) != inputs)
+                continue;
+            text_append(text, size, "%s%s", separator, setting);
+            separator = ", ";
+            json_object_del(inputs_by_setting, setting);
+        }
+        text_append(text, size, " of %s", inputs_text((uint32_t)inputs).text);
     }
 }

@@ -14,3 +14,8 @@ json_t *json_changes(const struct database *before, const char *before_key,
  */
 void print_differences(const json_t *changes, const char *before_heading,
                        const char *after_heading);
+
+/* How many rows print_differences() has for them. */
+size_t differences_row_count(const json_t *changes);
+/* Those of one receiver as "units C to F; type, range of inputs 1-16", cut to fit. */
+void differences_sum_up(const json_t *changes, char *text, size_t size);
