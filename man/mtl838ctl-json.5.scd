@@ -256,11 +256,13 @@ With *--clear*, the object is empty.
 
 ## push
 
-*address* (number), *confirmed* (boolean), *result* (text)
-	The unit, whether it now has the file's settings and an open gate, and that in words.
+For one unit, it has the fields of _pushed unit_.
 
-*changes* (list of _unit register_), *mismatches* (list of _unit register_)
-	What differed before, and what did not read back as written.
+*saved* (text)
+	The file with the former settings. It is null if no unit was changed.
+
+*units* (list of _pushed unit_)
+	Only for a range. The object then has *confirmed* and *result* too, for them all.
 
 ## compare
 
@@ -630,6 +632,15 @@ It has the fields of _statistics_.
 *register* (number), *name* (text), *unit* (text), *daemon* (text)
 	Its location and name, and what the unit and the daemon have.
 
+## pushed unit
+
+*address* (number), *receiver* (number), *confirmed* (boolean), *result* (text)
+	The unit and the file's receiver for it; whether it now has those settings and
+	an open gate; and that in words.
+
+*changes* (list of _unit register_), *mismatches* (list of _unit register_)
+	What differed before, and what did not read back as written.
+
 ## shadow receiver
 
 *address* (number), *tag* (text), *data_format* (text), *tolerance* (number)
@@ -638,6 +649,12 @@ It has the fields of _statistics_.
 *result* (text), *compared* (number), *since* (number)
 	"agreed", "differed" or "not compared"; the replies compared; and the time when
 	that began.
+
+*edited* (number), *compared_before_edit* (number)
+	The time when the file last changed its settings, and the replies compared by then.
+
+*lag_ms* (number)
+	How much older than the unit's our values could be, at the last comparison.
 
 *polls* (list of _shadow poll_), *registers* (list of _shadow register_)
 	Each kind of request, and each register and bit that was compared.

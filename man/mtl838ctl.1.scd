@@ -367,9 +367,19 @@ receiver, the report has:
   entry: *status_register*, *numerand_divisor*, *numerand_order*,
   *write_protect*, *write_protect_exception*, *checksum* or *revisions*.
 
-The unit and the daemon scan their inputs at different moments. So a difference
-in a value, an alarm or the status counts only if it lasts: always if it lasts
-10 s, and never if it lasts less than 5 s or is seen in just one poll. Shorter
+A source that polls reads each module once a round, so our value can be a round
+older than the unit's reply. The daemon therefore looks back for a round and a
+quarter, but no longer than *stale_after_ms*, and on to the unit's reply before
+that. Our value, alarm or status bit agrees if it lies between the lowest and the
+highest that the unit gave in that time. Otherwise the difference is how far it
+lies outside. So an offset that is smaller than the movement in that time shows
+only when the process rests. The report gives the time. The *file* and *iio*
+sources have no rounds, and are compared with the last reply alone.
+
+The unit and the daemon also scan their inputs at different moments. So a
+difference in a value, an alarm or the status counts only if it lasts: always if
+it lasts 10 s, and never if it lasts less than 5 s or is seen in just one poll.
+If the daemon looks back for more than 5 s, both times grow in proportion. Shorter
 ones are listed as brief. Something that has never agreed counts at once, and so
 does any difference in a setting or in the kind of reply. A request that the
 unit has never answered counts too.
@@ -378,8 +388,17 @@ The counters of function 08 are not compared. Nor is a read while the daemon is
 waiting for its transmitters, or is storing a write. Up to 128 kinds of request
 are listed for a receiver; further ones are compared, and share one line.
 
-The findings outlast a reload, but not a restart. To keep them, save the report
-with *--json*.
+The findings outlast a reload and a restart, and can still be shown after the
+change-over. The daemon stores them when it stops, and at intervals that grow from
+a second to 15 minutes. A power cut loses at most the last interval. They are not
+part of a backup, and *restore* puts them aside. If their file is corrupt or from a
+later release, the daemon logs that, keeps it under another name and starts again.
+
+If you edit a receiver's settings or give it another source, its findings stay.
+The report then says when that was, and how many replies were compared before.
+The receiver does not count as agreed until a reply has been compared since.
+Labels, descriptions and a master's writes are no such edit. A different receiver
+at the address of a removed one starts with no findings.
 
 The exit status is 0 if every receiver was compared and agreed, and otherwise 1.
 
@@ -393,7 +412,7 @@ The exit status is 0 if every receiver was compared and agreed, and otherwise 1.
 	heard, so you can try several.
 
 *--clear*
-	Forget the findings, and start again. Do this after you change a setting.
+	Forget the findings, also the stored ones, and start again. Do this after you change a setting.
 
 Example:
 
@@ -1228,8 +1247,8 @@ your own profiles, and each receiver's database. The databases hold what masters
 have written. The daemon can stay in service, and the archive has every write
 that it has acknowledged.
 
-Forces, readings files, plugins of your own and the history of *mtl838-web* are
-not in the archive. Keep the I/O list and the profiles in the configuration's
+Forces, the findings of *shadow*, readings files, plugins of your own and the
+history of *mtl838-web* are not in the archive. Keep the I/O list and the profiles in the configuration's
 folder, or below it. A file outside that folder goes into the archive with a
 warning, because *restore* will not write it.
 
@@ -1273,6 +1292,7 @@ It will rename these:
   run on this box, they share that folder.
 - Every stored database that the archive lacks, also those of removed receivers.
 - All stored forces. A restored box starts with no input forced.
+- All stored findings of *shadow*.
 
 The command asks before it replaces or renames a file. Each such file is kept,
 with _.before-restore_ added to its name. If that name is taken, a number is

@@ -446,6 +446,10 @@ _/var/lib/mtl838d/units.settings_
 	What the mtl838b plugin last read from each hardware unit. Without it, the
 	daemon reads the settings again, so a backup leaves it out.
 
+_/var/lib/mtl838d/receiver-NNN.shadow_
+	What a listening port has found for that receiver. See *shadow* in
+	*mtl838ctl*(1).
+
 _/run/mtl838-rs485/_
 	The RS-485 settings that each serial device had when it was first opened after
 	the boot. All instances and the tools share this folder, and the group

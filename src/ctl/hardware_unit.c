@@ -1,7 +1,6 @@
 #include "ctl/hardware_unit.h"
 
 #include "modbus/frame.h"
-#include "modbus/other_master.h"
 
 #include <errno.h>
 #include <string.h>
@@ -17,7 +16,7 @@ static void on_answered(void *userdata, int result, const struct frame *reply) {
 static void on_changed(void *userdata, const char *problem) {
     struct unit *unit = userdata;
     snprintf(unit->line_problem, sizeof unit->line_problem, "%s", problem ? problem : "");
-    unit->master_heard |= strcmp(unit->line_problem, OTHER_MASTER_PROBLEM) == 0;
+    unit->master_heard |= master_hears_another(unit->master);
 }
 
 static void on_traffic(void *userdata, enum mtl838d_traffic kind, UNUSED const uint8_t *bytes,

@@ -52,6 +52,8 @@ daemon_sources = files(
   'server.c',
   'service.c',
   'shadow/advice.c',
+  'shadow/files.c',
+  'shadow/record.c',
   'shadow/report.c',
   'shadow/shadow.c',
   'shadow/tally.c',

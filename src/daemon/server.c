@@ -63,6 +63,7 @@ static int on_tick(sd_event_source *timer, UNUSED uint64_t due, void *userdata) 
     for (unsigned address = 1; address <= ADDRESS_MAX; address++)
         if (server->port_context.receivers[address])
             served_receiver_tick(server->port_context.receivers[address], now);
+    shadow_files_tick(&server->shadow_files, now);
     state_folder_tick(&server->state_folder);
     kept_settings_tick(&server->kept_settings, now);
     standby_tick(&server->standby, &server->port_context);
@@ -95,6 +96,8 @@ int server_init(struct server *server, sd_event *loop, struct store *store,
     server->kept_settings = (struct kept_settings){.store = store, .disk = disk};
     server->source_context.kept_settings = &server->kept_settings;
     kept_settings_load(&server->kept_settings);
+    server->shadow_files.context = &server->write_context;
+    server->shadow_files.receivers = server->port_context.receivers;
     server->started_at = clock_now();
     clock_watch_tick();
     int r = client_loop_start(&server->port_context.tcp_clients, loop, TCP_CLIENTS_PERCENT);
@@ -111,8 +114,10 @@ void server_clear(struct server *server) {
     while (server->port_count > 0)
         port_free(server->ports[--server->port_count]);
     client_loop_clear(&server->port_context.tcp_clients);
-    for (unsigned address = 1; address <= ADDRESS_MAX; address++)
+    for (unsigned address = 1; address <= ADDRESS_MAX; address++) {
+        shadow_files_close(&server->shadow_files, address);
         served_receiver_free(TAKE(server->port_context.receivers[address]));
+    }
     source_set_clear(&server->sources);
     kept_settings_clear(&server->kept_settings);
     free_pointer(&server->outline);
@@ -205,12 +210,15 @@ void server_apply_field(struct server *server, struct loaded_config *loaded) {
         } else {
             log_event(EVENT_CANNOT_RUN, (struct subject){.receiver = settings->address},
                       "receiver %u: out of memory; a reload tries again", settings->address);
+            continue;
         }
+        shadow_files_review(&server->shadow_files, settings->address, loaded->stored[i].removed);
     }
     for (unsigned address = 1; address <= ADDRESS_MAX; address++) {
         if (wanted[address] || !receivers[address])
             continue;
         forces_release_all(&receivers[address]->forces, NULL, "its receiver has been removed");
+        shadow_files_close(&server->shadow_files, address);
         served_receiver_free(TAKE(receivers[address]));
     }
     bool has_paired_port = false;

@@ -4,6 +4,7 @@
 #include "daemon/loaded_config.h"
 #include "daemon/ports/port.h"
 #include "daemon/problems/table.h"
+#include "daemon/shadow/files.h"
 #include "daemon/standby/standby.h"
 #include "daemon/state_folder.h"
 
@@ -13,6 +14,7 @@ struct server { /* starts as zero */
     struct write_context write_context;
     struct state_folder state_folder;
     struct kept_settings kept_settings;
+    struct shadow_files shadow_files;
     struct source_set sources;
     struct standby standby;
     size_t port_count;

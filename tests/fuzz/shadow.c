@@ -1,4 +1,5 @@
 /* A listening port: any frames on its line, matched and held against a receiver's own replies. */
+#include "daemon/shadow/record.h"
 #include "daemon/shadow/report.h"
 #include "fuzz.h"
 #include "modbus/slave.h"
@@ -24,7 +25,8 @@ static void on_answered(UNUSED void *userdata, const struct frame *request,
         request_write(&receiver, false, request, &ours, &next);
     else
         request_read(&receiver, &(struct diagnostic_counters){0}, request, &ours);
-    shadow_compare(&shadow, "A", &receiver, request, reply, &ours, now);
+    shadow_compare(&shadow, "A", &receiver, request, reply, &ours,
+                   (struct moment){now, 1, USEC_PER_S});
     next.gate = 0;
     receiver_configure(&receiver, &next, &options);
 }
@@ -61,5 +63,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     }
     json_auto_t *report = shadow_report(&shadow, &receiver, 1, 0.5);
     REQUIRE(report);
+
+    static uint8_t bytes[SHADOW_RECORD_SIZE_MAX];
+    size_t length = shadow_record_encode(&shadow, 0, bytes);
+    memset(&shadow, 0, sizeof shadow);
+    REQUIRE(shadow_record_decode(bytes, length, &shadow, &(uint64_t){0}) == 0);
+    json_auto_t *restored = shadow_report(&shadow, &receiver, 1, 0.5);
+    REQUIRE(json_equal(report, restored));
     return 0;
 }

@@ -111,12 +111,14 @@ def test_stored_databases_and_forces_that_the_backup_lacks_are_set_aside(rig, se
     second_rig.daemon.stop()
     (state / "receiver-002.db.removed").write_bytes((state / "receiver-002.db").read_bytes())
     (state / "receiver-002.db.damaged-1").write_text("no daemon reads this")
+    (state / "receiver-002.shadow").write_text("of another site")
     before = contents(state)
     assert restore(second_rig, "b.tgz").returncode == 1 and contents(state) == before
 
     result = restore(second_rig, "b.tgz", "--yes", "--json")
     renamed = [item for item in json.loads(result.stdout)["files"] if item["action"] == "rename"]
-    paths = [state / f"receiver-00{name}" for name in ("1.forces", "2.db", "2.db.removed")]
+    paths = [state / f"receiver-00{name}"
+             for name in ("1.forces", "2.db", "2.db.removed", "2.shadow")]
     assert result.returncode == 0 and renamed == [
         {"path": str(path), "action": "rename", "kept_as": f"{path}.before-restore"}
         for path in paths]

@@ -111,7 +111,8 @@ def units(rig, reports):
     for addresses in ("1", "1-2"):
         reports.ask("clone", *unit, addresses)
     master.write(GAIN_1, *to_words(5))
-    reports.ask("push", rig.config, *unit, "1")
+    for addresses in ("1", "1-1"):
+        reports.ask("push", rig.config, *unit, addresses)
 
     reports.ask("force", "TE-2", "3")
     value, status_word = read(30015, 2), read(30005, 2)

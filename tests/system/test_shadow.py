@@ -6,6 +6,7 @@ import struct
 import pytest
 
 from support.bus import Bus
+from support.devices import Device
 from support.rig import readings
 from support.second_try import expect_frames
 from support.tap import data, play, read, write
@@ -153,3 +154,21 @@ def test_without_a_listening_port(rig):
     rig.start()
     result = rig.ctl("shadow")
     assert result.returncode == 1 and 'role = "listen"' in result.stderr
+
+
+def test_it_allows_for_a_round_of_a_source_that_polls(rig):
+    class Module(Device):
+        def value(self, register):
+            return 10
+    rig.replace("module.conf", """type = "int16"; unit = "mV";
+        channels = ( { channel = 1; register = 1; }, { channel = 2; register = 2; } );""")
+    module = Module(rig)
+    rig.start(a=LISTEN, sources=f'''{{ name = "field"; plugin = "modbus"; {module.line}
+        scan_interval_ms = 1000; modules = ( {{ address = 1; profile = "module.conf"; }} ); }}''')
+    wait_until(lambda: len(module.requests) >= 3, "two whole rounds")
+    request = read(30015, 4)
+    play(rig.a, request, data(request, to_words(10, 15)), request, data(request, to_words(14, 19)))
+    report = shadow(rig, answered=2)
+    assert report["lag_ms"] > 1000  # the time from round to round, not that of its one request
+    assert with_result(report, "agreed") == [(30015, "INPUT_1", "", "14", "10")]
+    assert with_result(report, "differed") == [(30017, "INPUT_2", "", "19", "10")]

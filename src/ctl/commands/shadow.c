@@ -148,9 +148,20 @@ static void print_receiver(const json_t *receiver, bool first) {
     printf("%s Replies compared since %s: %lld. Values may differ by %g.\n",
            has_result(receiver, "agreed")     ? "The unit and the daemon agreed."
            : has_result(receiver, "differed") ? "The unit and the daemon differed."
-                                              : "Nothing could be compared.",
+           : integer_at(receiver, "compared") > 0
+               ? "Nothing has been compared under the present settings."
+               : "Nothing could be compared.",
            json_string_value(since), integer_at(receiver, "compared"),
            number_at(receiver, "tolerance"));
+    if (integer_at(receiver, "lag_ms") > 0)
+        printf("Ours may be %.1f s older than the unit's, for a round of their source.\n",
+               (double)integer_at(receiver, "lag_ms") / 1000);
+    json_auto_t *edited = time_cell(receiver, "edited");
+    if (integer_at(receiver, "compared_before_edit") > 0)
+        printf("The receiver's settings were EDITED at %s. Replies compared before that: %lld. "
+               "'mtl838ctl shadow --clear %lld' starts again.\n",
+               json_string_value(edited), integer_at(receiver, "compared_before_edit"),
+               integer_at(receiver, "address"));
     print_inputs("The results prove nothing for these inputs, which are or were FORCED: ",
                  json_object_get(receiver, "forced_inputs"));
     const json_t *registers = json_object_get(receiver, "registers");

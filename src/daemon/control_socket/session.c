@@ -171,7 +171,7 @@ static void ask_receiver(struct session *session, const struct receiver_command 
     } else if (command->report || command->shadow == REPORT_SHADOW) {
         start_report(session, served, command, request);
     } else if (command->shadow == CLEAR_SHADOW) {
-        free_pointer(&served->shadow);
+        shadow_files_clear(&session->reloader->server->shadow_files, (unsigned)address);
         client_reply(&session->client, json_object());
     } else if (command->change_forces) {
         const struct server *server = session->reloader->server;

@@ -55,8 +55,21 @@ static void follow_write(struct port *port, struct served_receiver *served,
 /* NULL without memory. */
 static struct shadow *shadow_of(struct served_receiver *served) {
     if (!served->shadow && (served->shadow = calloc(1, sizeof *served->shadow)))
-        served->shadow->began_at = clock_now();
+        served->shadow->began_at = time(NULL);
     return served->shadow;
+}
+
+/* A round and a quarter, since rounds vary and a reading takes a while to arrive. */
+static usec_t lag_of(const struct served_receiver *served) {
+    usec_t lag = 0;
+    for (unsigned position = 0; position < served->model.layout.count; position++) {
+        const struct source *source =
+            source_set_find(served->sources, served->settings.bindings[position].source);
+        usec_t period = source ? field_lines_period(&source->lines) : 0;
+        if (period > 0)
+            lag = MAX(lag, MIN(period + period / 4, source->cache.stale_after));
+    }
+    return lag;
 }
 
 static void compare(const struct port *port, struct served_receiver *served,
@@ -72,7 +85,8 @@ static void compare(const struct port *port, struct served_receiver *served,
     bool comparable = write || (served->model.ready && served->write_queue.length == 0);
     if (shadow_of(served))
         shadow_compare(served->shadow, port->settings.name, &served->model, request, reply,
-                       comparable ? &ours : NULL, clock_now());
+                       comparable ? &ours : NULL,
+                       (struct moment){clock_now(), time(NULL), lag_of(served)});
 }
 
 void port_unanswered(struct port *port, const struct frame *request) {

@@ -30,8 +30,8 @@ struct item {
     char name[NAME_SIZE];
 };
 
-static json_int_t unix_time(usec_t at) {
-    return (json_int_t)time(NULL) - (json_int_t)((clock_now() - at) / USEC_PER_S);
+static json_t *time_or_null(int64_t unix_time) {
+    return unix_time ? json_integer(unix_time) : json_null();
 }
 
 static json_t *number_text(const struct item *item, double number) {
@@ -58,27 +58,28 @@ static void add_item(struct report *report, const struct item *item, const struc
                   : brief ? "brief"
                           : "agreed",
                   "unit", number_text(item, shown->unit), "daemon", number_text(item, shown->ours),
-                  "difference", json_measure(shown->difference), "time", unix_time(shown->at)));
+                  "difference", json_measure(shown->difference), "time",
+                  (json_int_t)shown->unix_time));
 }
 
 static void add_status_bits(struct report *report, unsigned location,
-                            const struct tally tallies[16]) {
+                            const struct measured_tally tallies[16]) {
     for (unsigned bit = 0; bit < 16; bit++) {
         struct item item = {.location = location, .width = 1, .input = -1, .kind = ITEM_BIT};
         snprintf(item.name, NAME_SIZE, "STATUS bit %u (%s)", bit,
                  status_bit_name(bit) ? status_bit_name(bit) : "reserved");
-        add_item(report, &item, &tallies[bit]);
+        add_item(report, &item, &tallies[bit].tally);
     }
 }
 
 static void add_alarm_bits(struct report *report, struct item item, unsigned address,
-                           const struct tally tallies[16]) {
+                           const struct measured_tally tallies[16]) {
     item.kind = ITEM_BIT;
     size_t length = strlen(item.name);
     for (unsigned i = 0; i < 16; i++) {
         item.input = (int)((address - IMAGE_ALARMS) % 2 * 16 + i);
         snprintf(item.name + length, NAME_SIZE - length, "_%d", item.input + 1);
-        add_item(report, &item, &tallies[15 - i]);
+        add_item(report, &item, &tallies[15 - i].tally);
     }
 }
 
@@ -103,7 +104,7 @@ static void add_image(struct report *report, const struct shadow *shadow, double
             item.width = width;
             item.tolerance = tolerance;
             item.input = index < INPUT_COUNT ? (int)index : -1;
-            add_item(report, &item, &shadow->values[index]);
+            add_item(report, &item, &shadow->values[index].tally);
         }
     }
 }
@@ -161,7 +162,7 @@ static json_t *input_json(const struct receiver *receiver, unsigned index) {
 static json_t *unread_inputs(const struct shadow *shadow, const struct receiver *receiver) {
     json_t *list = json_array();
     for (unsigned index = 0; index < receiver->layout.input_count; index++)
-        if (!receiver->options->inputs[index].spare && shadow->values[index].count == 0)
+        if (!receiver->options->inputs[index].spare && shadow->values[index].tally.count == 0)
             json_array_append_new(list, input_json(receiver, index));
     return list;
 }
@@ -199,18 +200,20 @@ json_t *shadow_report(const struct shadow *shadow, const struct receiver *receiv
     add_settings(&report, shadow);
 
     json_t *polls = json_array();
-    uint64_t compared = 0;
-    for (size_t i = 0; i < shadow->poll_count; i++) {
+    for (size_t i = 0; i < shadow->poll_count; i++)
         json_array_append_new(polls, poll_json(&report, &shadow->polls[i]));
-        compared += shadow->polls[i].answered - shadow->polls[i].skipped;
-    }
-    const char *result = report.differs ? "differed" : compared > 0 ? "agreed" : "not compared";
+    uint64_t compared = shadow_compared_count(shadow);
+    const char *result = report.differs                            ? "differed"
+                         : compared > shadow->compared_before_edit ? "agreed"
+                                                                   : "not compared";
     return json_pack(
-        "{si ss ss sf sI so ss so so so so so so}", "address", address, "tag", tag, "result",
-        result, "tolerance", tolerance, "compared", (json_int_t)compared, "since",
-        shadow->began_at ? json_integer(unix_time(shadow->began_at)) : json_null(), "data_format",
-        receiver->format->name, "polls", polls, "registers", report.registers, "unread_inputs",
-        unread_inputs(shadow, receiver), "forced_inputs", forced_inputs(shadow, receiver),
-        "unseen_functions", unseen_functions(shadow), "settings",
+        "{si ss ss sf sI sI so so sI ss so so so so so so}", "address", address, "tag", tag,
+        "result", result, "tolerance", tolerance, "lag_ms", (json_int_t)(shadow->lag / USEC_PER_MS),
+        "compared", (json_int_t)compared, "since", time_or_null(shadow->began_at), "edited",
+        time_or_null(shadow->edited_at), "compared_before_edit",
+        (json_int_t)shadow->compared_before_edit, "data_format", receiver->format->name, "polls",
+        polls, "registers", report.registers, "unread_inputs", unread_inputs(shadow, receiver),
+        "forced_inputs", forced_inputs(shadow, receiver), "unseen_functions",
+        unseen_functions(shadow), "settings",
         advice_list(&shadow->evidence, receiver, shadow->words, shadow->holding));
 }

@@ -16,7 +16,7 @@ struct trial {
     const struct receiver *receiver;
     const struct frame *request, *unit, *ours;
     unsigned start, count;
-    usec_t now;
+    struct moment moment;
 };
 
 static struct shadow_poll *find_poll(struct shadow *shadow, const char *port,
@@ -42,11 +42,11 @@ void shadow_note_unanswered(struct shadow *shadow, const char *port, const struc
     find_poll(shadow, port, request)->unanswered++;
 }
 
-static void compare_bits(struct tally tallies[16], unsigned unit, unsigned ours, unsigned heard,
-                         usec_t now) {
+static void compare_bits(struct measured_tally tallies[16], unsigned unit, unsigned ours,
+                         unsigned heard, struct moment moment) {
     for (unsigned bit = 0; bit < 16; bit++)
         if (heard >> bit & 1)
-            tally_add_measured(&tallies[bit], unit >> bit & 1, ours >> bit & 1, now);
+            tally_add_measured(&tallies[bit], unit >> bit & 1, ours >> bit & 1, moment);
 }
 
 /* `heard` has a 1 for each bit of `unit` that the reply held. Part of a number is not compared. */
@@ -65,9 +65,9 @@ static void compare_image(const struct trial *trial, const uint16_t unit[IMAGE_C
         bool value = address >= IMAGE_VALUES && address < IMAGE_VALUES + VALUE_COUNT * width;
         if (status || alarms)
             compare_bits(shadow->bits[address], unit[address], ours[address], heard[address],
-                         trial->now);
+                         trial->moment);
         else if (!value && heard[address] == WHOLE_WORD)
-            tally_add_setting(&shadow->words[address], unit[address], ours[address], trial->now);
+            tally_add_setting(&shadow->words[address], unit[address], ours[address], trial->moment);
     }
     for (unsigned index = 0; index < VALUE_COUNT; index++) {
         unsigned address = IMAGE_VALUES + index * width;
@@ -75,7 +75,7 @@ static void compare_image(const struct trial *trial, const uint16_t unit[IMAGE_C
             continue;
         double value = format_decode(receiver->format, unit + address);
         tally_add_measured(&shadow->values[index], value,
-                           format_decode(receiver->format, ours + address), trial->now);
+                           format_decode(receiver->format, ours + address), trial->moment);
         if (index < INPUT_COUNT)
             evidence_of_value(&shadow->evidence, receiver, index, value);
     }
@@ -117,7 +117,7 @@ static unsigned compare_settings(const struct trial *trial, struct tally *tallie
     unsigned count = count_inside(trial->start, trial->count, size);
     for (unsigned i = 0; i < count; i++)
         tally_add_setting(&tallies[trial->start + i], query_item(trial->unit, i),
-                          query_item(trial->ours, i), trial->now);
+                          query_item(trial->ours, i), trial->moment);
     return count;
 }
 
@@ -158,17 +158,18 @@ static bool compare_read(const struct trial *trial) {
 /* Both replies are normal ones, and equally long. False for a difference that has no tally. */
 static bool compare_data(const struct trial *trial) {
     const uint8_t *unit = trial->unit->pdu, *ours = trial->ours->pdu;
-    struct tally *status_bits = trial->shadow->status_bits;
+    struct measured_tally *status_bits = trial->shadow->status_bits;
     if (query_is_read(trial->request))
         return compare_read(trial);
     if (ours[0] == FUNCTION_READ_EXCEPTION_STATUS) {
-        compare_bits(status_bits, unit[1], ours[1], 0xFF, trial->now);
+        compare_bits(status_bits, unit[1], ours[1], 0xFF, trial->moment);
         return true;
     }
     if (ours[0] != FUNCTION_DIAGNOSTICS || trial->start == RETURN_QUERY_DATA)
         return frame_equal(trial->unit, trial->ours);
     if (trial->start == RETURN_DIAGNOSTIC_REGISTER)
-        compare_bits(status_bits, be16_get(unit + 3), be16_get(ours + 3), WHOLE_WORD, trial->now);
+        compare_bits(status_bits, be16_get(unit + 3), be16_get(ours + 3), WHOLE_WORD,
+                     trial->moment);
     return true; /* the unit's counters have run since long before ours */
 }
 
@@ -179,16 +180,17 @@ static struct reply_shape shape_of(const struct frame *reply) {
 
 void shadow_compare(struct shadow *shadow, const char *port, const struct receiver *receiver,
                     const struct frame *request, const struct frame *unit, const struct frame *ours,
-                    usec_t now) {
+                    struct moment moment) {
     struct shadow_poll *poll = find_poll(shadow, port, request);
     poll->answered++;
     if (!ours) {
         poll->skipped++;
         return;
     }
+    shadow->lag = moment.lag;
     shadow->forced |= receiver->forced;
     struct query_span span = query_span(request);
-    struct trial trial = {shadow, receiver, request, unit, ours, span.start, span.count, now};
+    struct trial trial = {shadow, receiver, request, unit, ours, span.start, span.count, moment};
     struct reply_shape unit_shape = shape_of(unit), our_shape = shape_of(ours);
     bool same = unit_shape.exception == our_shape.exception && unit->length == ours->length &&
                 unit->pdu[0] == ours->pdu[0] && (our_shape.exception || compare_data(&trial));
@@ -201,21 +203,42 @@ void shadow_compare(struct shadow *shadow, const char *port, const struct receiv
     poll->ours = our_shape;
 }
 
-static bool any_differs(const struct tally *tallies, size_t count, double tolerance) {
-    for (size_t i = 0; i < count; i++)
-        if (tallies[i].count > 0 && tally_proven(&tallies[i])->difference > tolerance)
-            return true;
-    return false;
+uint64_t shadow_request_count(const struct shadow *shadow) {
+    uint64_t count = 0;
+    for (size_t i = 0; i < shadow->poll_count; i++)
+        count += shadow->polls[i].answered + shadow->polls[i].unanswered;
+    return count;
+}
+
+uint64_t shadow_compared_count(const struct shadow *shadow) {
+    uint64_t count = 0;
+    for (size_t i = 0; i < shadow->poll_count; i++)
+        count += shadow->polls[i].answered - shadow->polls[i].skipped;
+    return count;
+}
+
+struct tally *shadow_tally(const struct shadow *shadow, unsigned number) {
+    struct shadow *self = (struct shadow *)shadow;
+    if (number < VALUE_COUNT)
+        return &self->values[number].tally;
+    number -= VALUE_COUNT;
+    if (number < 16)
+        return &self->status_bits[number].tally;
+    number -= 16;
+    if (number < 16 * IMAGE_VALUES)
+        return &self->bits[number / 16][number % 16].tally;
+    number -= 16 * IMAGE_VALUES;
+    if (number < IMAGE_COUNT)
+        return &self->words[number];
+    number -= IMAGE_COUNT;
+    return number < COIL_COUNT ? &self->coils[number] : &self->holding[number - COIL_COUNT];
 }
 
 bool shadow_has_differences(const struct shadow *shadow, const struct receiver *receiver) {
-    bool differs = any_differs(shadow->values, VALUE_COUNT, format_tolerance(receiver->format)) ||
-                   any_differs(shadow->holding, HOLDING_COUNT, 0) ||
-                   any_differs(shadow->words, IMAGE_COUNT, 0) ||
-                   any_differs(shadow->coils, COIL_COUNT, 0) ||
-                   any_differs(shadow->status_bits, 16, 0);
-    for (size_t address = 0; address < IMAGE_VALUES && !differs; address++)
-        differs = any_differs(shadow->bits[address], 16, 0);
+    bool differs = false;
+    for (unsigned number = 0; number < SHADOW_TALLY_COUNT && !differs; number++)
+        differs = tally_proven(shadow_tally(shadow, number))->difference >
+                  (number < VALUE_COUNT ? format_tolerance(receiver->format) : 0);
     for (size_t i = 0; i < shadow->poll_count; i++)
         differs |= shadow->polls[i].different > 0;
     return differs;

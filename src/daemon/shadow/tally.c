@@ -1,34 +1,74 @@
 #include "daemon/shadow/tally.h"
 
-#include <math.h>
+#include "base/macros.h"
 
-static void add(struct tally *tally, double unit, double ours, usec_t now) {
+#include <math.h>
+#include <string.h>
+
+static double distance(double unit, double ours) {
     double difference = unit == ours || (isnan(unit) && isnan(ours)) ? 0 : fabs(unit - ours);
-    struct comparison last = {unit, ours, isnan(difference) ? INFINITY : difference, now};
-    if (tally->count++ == 0)
-        *tally = (struct tally){
-            .count = 1, .closest = last, .closest_in_period = last, .period_began_at = now};
+    return isnan(difference) ? INFINITY : difference;
+}
+
+static void add(struct tally *tally, struct comparison last) {
     tally->last = last;
-    if (last.difference <= tally->closest.difference)
+    if (tally->count++ == 0 || last.difference <= tally->closest.difference)
         tally->closest = last;
     if (last.difference >= tally->worst.difference)
         tally->worst = last;
 }
 
-void tally_add_measured(struct tally *tally, double unit, double ours, usec_t now) {
-    add(tally, unit, ours, now);
-    if (tally->last.difference <= tally->closest_in_period.difference)
-        tally->closest_in_period = tally->last;
-    if (now - tally->period_began_at < TALLY_SETTLING_TIME)
+/* Replies that come close together share a span, so that the spans reach back beyond the lag. */
+static void remember(struct measured_tally *self, double unit, struct moment moment) {
+    struct recent_span *newest = self->spans;
+    if (self->span_count > 0 && moment.now - newest->first_at < moment.lag / (RECENT_SPANS - 2)) {
+        *newest = (struct recent_span){newest->first_at, moment.now, fmin(newest->lowest, unit),
+                                       fmax(newest->highest, unit)};
         return;
-    if (tally->closest_in_period.difference >= tally->lasting.difference)
-        tally->lasting = tally->closest_in_period;
-    tally->closest_in_period = tally->last;
-    tally->period_began_at = now;
+    }
+    memmove(newest + 1, newest, (RECENT_SPANS - 1) * sizeof *newest);
+    *newest = (struct recent_span){moment.now, moment.now, unit, unit};
+    self->span_count = MIN(self->span_count + 1, RECENT_SPANS);
 }
 
-void tally_add_setting(struct tally *tally, double unit, double ours, usec_t now) {
-    add(tally, unit, ours, now);
+/* Between two replies, the unit may have had any value between theirs. */
+static double distance_from_recent(const struct measured_tally *self, double ours,
+                                   struct moment moment) {
+    double lowest = NAN, highest = NAN;
+    for (unsigned i = 0; i < self->span_count; i++) {
+        lowest = fmin(lowest, self->spans[i].lowest);
+        highest = fmax(highest, self->spans[i].highest);
+        if (moment.now - self->spans[i].first_at >= moment.lag)
+            break;
+    }
+    if (isnan(lowest) || isnan(ours))
+        return INFINITY;
+    return distance(fmin(fmax(ours, lowest), highest), ours);
+}
+
+void tally_add_measured(struct measured_tally *self, double unit, double ours,
+                        struct moment moment) {
+    if (self->span_count == 0) {
+        self->closest_in_period.difference = INFINITY;
+        self->period_began_at = moment.now;
+    }
+    remember(self, unit, moment);
+    struct comparison last = {unit, ours,
+                              fmin(distance(unit, ours), distance_from_recent(self, ours, moment)),
+                              moment.unix_time};
+    add(&self->tally, last);
+    if (last.difference <= self->closest_in_period.difference)
+        self->closest_in_period = last;
+    if (moment.now - self->period_began_at < MAX(TALLY_SETTLING_TIME, moment.lag))
+        return;
+    if (self->closest_in_period.difference >= self->tally.lasting.difference)
+        self->tally.lasting = self->closest_in_period;
+    self->closest_in_period = last;
+    self->period_began_at = moment.now;
+}
+
+void tally_add_setting(struct tally *tally, double unit, double ours, struct moment moment) {
+    add(tally, (struct comparison){unit, ours, distance(unit, ours), moment.unix_time});
     tally->lasting = tally->worst;
 }
 

@@ -53,6 +53,14 @@ void field_lines_tick(struct field_lines *lines, usec_t now) {
             update_load(lines->items[i], now);
 }
 
+usec_t field_lines_period(const struct field_lines *lines) {
+    usec_t period = 0;
+    for (size_t i = 0; i < MTL838D_LINE_MAX; i++)
+        if (lines->items[i])
+            period = MAX(period, MAX(lines->items[i]->periods[0], lines->items[i]->periods[1]));
+    return period;
+}
+
 void field_lines_clear(struct field_lines *lines) {
     for (size_t i = 0; i < MTL838D_LINE_MAX; i++) {
         if (lines->items[i])
@@ -143,7 +151,9 @@ void field_line_count_traffic(struct field_line *line, enum mtl838d_traffic kind
     line->bad_frames += kind == MTL838D_BAD_FRAME;
 }
 
-void field_line_count_round(struct field_line *line, usec_t duration) {
+void field_line_count_round(struct field_line *line, usec_t duration, usec_t now) {
+    line->periods[line->rounds % 2] = line->rounds > 0 ? now - line->round_ended_at : duration;
+    line->round_ended_at = now;
     line->rounds++;
     line->round_time_last = duration;
     line->round_time_worst = MAX(line->round_time_worst, duration);

@@ -23,8 +23,9 @@ struct field_line {
     bool other_master;
     uint64_t bad_frames, stray_frames, rounds;
     usec_t round_time_last, round_time_worst, round_time_total;
-    usec_t busy_time; /* from each request to its reply or timeout, summed */
-    double load;      /* the share of time that it was busy, in its last window */
+    usec_t round_ended_at, periods[2]; /* the last two, each from one round's end to the next */
+    usec_t busy_time;                  /* from each request to its reply or timeout, summed */
+    double load;                       /* the share of time that it was busy, in its last window */
     size_t module_count;
     struct field_module *modules; /* by address */
 
@@ -44,10 +45,12 @@ void field_lines_describe(struct field_lines *lines, unsigned number, const char
                           const char *mode, const char *problem, usec_t now);
 /* Brings each line's load up to date. */
 void field_lines_tick(struct field_lines *lines, usec_t now);
+/* How often the slowest line has lately come round to each module; 0 before any round. */
+usec_t field_lines_period(const struct field_lines *lines);
 void field_lines_clear(struct field_lines *lines);
 
 void field_line_set_module(struct field_line *line, uint8_t address, const char *problem);
 void field_line_set_cause(struct field_line *line, uint8_t address, enum mtl838d_cause cause);
 void field_line_count_traffic(struct field_line *line, enum mtl838d_traffic kind,
                               const uint8_t *bytes, size_t length, usec_t now);
-void field_line_count_round(struct field_line *line, usec_t duration);
+void field_line_count_round(struct field_line *line, usec_t duration, usec_t now);

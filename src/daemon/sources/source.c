@@ -243,7 +243,7 @@ static void host_traffic(struct mtl838d_host *host, unsigned number, enum mtl838
 static void host_end_round(struct mtl838d_host *host, unsigned number, uint64_t microseconds) {
     struct field_line *line = line_of(host, number);
     if (line)
-        field_line_count_round(line, microseconds);
+        field_line_count_round(line, microseconds, clock_now());
 }
 
 static void host_explain(struct mtl838d_host *host, unsigned number, unsigned channel,

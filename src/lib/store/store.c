@@ -61,7 +61,8 @@ void store_file_name(unsigned address, char name[STORE_NAME_SIZE]) {
 }
 
 bool store_reads_file(const char *name) {
-    return fnmatch("receiver-[0-9][0-9][0-9].@(db|db.removed|forces)", name, FNM_EXTMATCH) == 0;
+    return fnmatch("receiver-[0-9][0-9][0-9].@(db|db.removed|forces|shadow)", name, FNM_EXTMATCH) ==
+           0;
 }
 
 static void removed_file_name(unsigned address, char name[SUFFIXED_NAME_SIZE]) {
@@ -69,14 +70,17 @@ static void removed_file_name(unsigned address, char name[SUFFIXED_NAME_SIZE]) {
     text_append(name, SUFFIXED_NAME_SIZE, ".removed");
 }
 
+int store_load_file(const struct store *store, const char *name, char **bytes, size_t *size) {
+    int r = file_read(store->fd, name, FILE_SIZE_MAX, bytes, size);
+    return r == -EIO || r == -EFBIG ? -EBADMSG : r;
+}
+
 static int load_file(const struct store *store, const char *name, struct record *record,
                      uint32_t *version) {
     AUTO_FREE char *bytes = NULL;
     size_t size;
-    int r = file_read(store->fd, name, FILE_SIZE_MAX, &bytes, &size);
-    if (r < 0)
-        return r == -EIO || r == -EFBIG ? -EBADMSG : r;
-    return record_decode((const uint8_t *)bytes, size, record, version);
+    int r = store_load_file(store, name, &bytes, &size);
+    return r < 0 ? r : record_decode((const uint8_t *)bytes, size, record, version);
 }
 
 int store_load(const struct store *store, unsigned address, struct record *record,
@@ -115,8 +119,13 @@ int store_mark_removed(const struct store *store, const bool in_service[ADDRESS_
 }
 
 int store_keep_aside(const struct store *store, unsigned address, const char *why) {
-    char name[STORE_NAME_SIZE], aside[SUFFIXED_NAME_SIZE];
+    char name[STORE_NAME_SIZE];
     store_file_name(address, name);
+    return store_keep_file_aside(store, name, why);
+}
+
+int store_keep_file_aside(const struct store *store, const char *name, const char *why) {
+    char aside[SUFFIXED_NAME_SIZE];
     for (unsigned number = 1; number <= KEPT_ASIDE_MAX; number++) {
         snprintf(aside, sizeof aside, "%s.%s-%u", name, why, number);
         /* A link, because a crash after a rename would look like a first start, gate open. */
@@ -181,8 +190,10 @@ int store_save(struct store *store, unsigned address, const struct record *recor
 
 int store_save_file(struct store *store, const char *name, const uint8_t *bytes, size_t size) {
     int r = store_follow_path(store);
-    if (r == 0)
+    if (r == 0 && size > 0)
         r = replace_file(store, name, bytes, size);
+    else if (r == 0 && unlinkat(store->fd, name, 0) < 0 && errno != ENOENT)
+        r = -errno;
     return r == 0 && fsync(store->fd) < 0 ? -errno : r;
 }
 
@@ -203,10 +214,6 @@ int store_save_forces(struct store *store, unsigned address, const struct force_
     char name[STORE_NAME_SIZE];
     uint8_t bytes[FORCE_RECORD_SIZE_MAX];
     forces_file_name(address, name);
-    int r = store_follow_path(store);
-    if (r == 0 && record->count > 0)
-        r = replace_file(store, name, bytes, force_record_encode(record, bytes));
-    else if (r == 0 && unlinkat(store->fd, name, 0) < 0 && errno != ENOENT)
-        r = -errno;
-    return r == 0 && fsync(store->fd) < 0 ? -errno : r;
+    size_t size = record->count > 0 ? force_record_encode(record, bytes) : 0;
+    return store_save_file(store, name, bytes, size);
 }

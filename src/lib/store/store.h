@@ -60,7 +60,10 @@ int store_keep_aside(const struct store *store, unsigned address, const char *wh
 int store_save(struct store *store, unsigned address, const struct record *record,
                const struct record *previous, bool *in_doubt);
 
-/* Replaces any other file. A crash leaves the old one or the new one, whole. */
+/* These are for any other file. The errors of the first are file_read()'s, and -EBADMSG. */
+int store_load_file(const struct store *store, const char *name, char **bytes, size_t *size);
+int store_keep_file_aside(const struct store *store, const char *name, const char *why);
+/* A crash leaves the old one or the new one, whole. A size of 0 removes the file. */
 int store_save_file(struct store *store, const char *name, const uint8_t *bytes, size_t size);
 
 /* -ENOENT where nothing is forced, and the errors of force_record_decode(). */
