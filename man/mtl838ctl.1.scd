@@ -1123,8 +1123,9 @@ Once it has found a device, it tries the other addresses at the same settings,
 and ends. It leaves out, with a warning, settings that the adapter cannot do.
 
 The command only reads. It recognises an Acromag module by its answer to
-function 17, and an MTL838B by registers that fit its manual. A receiver of
-*mtl838d* also counts as an MTL838B.
+function 17, an ADAM-4118 by the model number in its register 40211, and an
+MTL838B by registers that fit its manual. A receiver of *mtl838d* also counts as
+an MTL838B.
 
 *Use it only on a line with no master.* It listens first, and sends nothing if
 it hears traffic at any baud rate. It also stops if it hears a master later. It
@@ -1157,8 +1158,8 @@ and 2 if the line cannot be used.
 	Go on to the other settings after a device has been found.
 
 *--with-source*
-	In place of the *read* commands, print a source for the Acromag modules that
-	were found. They fill the transmitters in the order of their addresses.
+	In place of the *read* commands, print a source for the Acromag and ADAM-4118
+	modules that were found. They fill the transmitters in the order of their addresses.
 	Comments give each module's receiver and inputs, and the receivers to declare.
 	All other lines are comments too, so the output can be added to a
 	configuration. In JSON, the text is in *source*.

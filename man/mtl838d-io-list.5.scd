@@ -89,7 +89,7 @@ the default of the key in *mtl838d.conf*(5).
 	registers.
 
 *safety* (burnout, fail safe, fail mode)
-	upscale (up, high), downscale (down, low) or off (none, hold).
+	upscale (up, high), downscale (down, low) or off (none, hold, hold last).
 
 *output_low* (raw low), *output_high* (raw high)
 	The outputs at the ends of the range, in place of the receiver's *output*.
@@ -187,8 +187,12 @@ Save the sheet as CSV or as text. A workbook, such as .xlsx or .ods, is refused.
   be at least one input below it.
 - Headings, footers and other rows with no input number are skipped. The check
   warns if such a row has a sensor's type.
-- So are rows with no settings, rows of other equipment (type DI, DO or AO), and
-  repeats of the header. A repeat with other columns or units is an error.
+- So are rows with no settings, and repeats of the header. A repeat with other
+  columns or units is an error.
+- So are rows of other equipment, whose type starts with DI, DO or AO. A column
+  "I/O type" can say that too, unless the row has an input and a sensor's type.
+- A note such as "All in °F" sets no unit. The check warns of the rows that have
+  none, if the receiver's is another.
 - A quote within a cell that does not start with one is text, as in 6"-P-1.
 - A row may leave out its last cells. The check warns if the file ends within
   such a row, as a file does that was copied only in part.

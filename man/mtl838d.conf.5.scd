@@ -1307,7 +1307,8 @@ Other warnings have no name, and say how to change the file.
 	or outside 0 to 25 mA.
 
 *missing-unit*
-	A row of the I/O list has no unit, though others are not in the receiver's.
+	A row of the I/O list has no unit, though other rows or a note name one that is
+	not the receiver's.
 	Merged cells cause this, since only the first of them is saved.
 
 *unused-cell*

@@ -62,6 +62,14 @@ def test_an_mtl838b_is_recognised_and_nothing_is_written_to_it(rig, keys, option
     assert "exception 07" not in rig.daemon.log
 
 
+def test_an_adam_4118_is_known_by_its_model_register_and_gets_a_source(rig):
+    rig.cable("tool", "far")
+    rig.pymodbus("rtu", "far", {"hr": {210: [0x4118]}})
+    status, report = scan(rig, "--address", "1", "--timeout", "1000", "--with-source")
+    assert status == 0 and report["devices"][0]["model"] == "Advantech ADAM-4118"
+    assert '"advantech-adam-4118"' in report["source"] and "inputs 1-8" in report["source"]
+
+
 def test_pymodbus_is_found_but_not_taken_for_a_known_model(rig):
     rig.cable("tool", "far")
     rig.pymodbus("rtu", "far", {"hr": {28: [0x1001, 1]}})

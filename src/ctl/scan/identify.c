@@ -10,6 +10,7 @@
 #include <string.h>
 
 #define FUNCTION_REPORT_ID 17
+#define ADAM_MODEL_REGISTER 210
 #define TRIES 2
 #define NO_REPLY (-1)
 #define TEXT_LENGTH_MIN 4 /* fewer printable bytes in a row are more likely numbers */
@@ -91,10 +92,18 @@ static void identify_by_report(struct probe *probe, uint8_t address, struct iden
     }
 }
 
+static void identify_adam(struct probe *probe, uint8_t address, struct identity *identity) {
+    if (ask(probe, query_make(address, FUNCTION_READ_HOLDING, ADAM_MODEL_REGISTER, 1)) == 0 &&
+        query_item(&probe->reply, 0) == 0x4118)
+        *identity = (struct identity){"Advantech ADAM-4118", "advantech-adam-4118", 8, ""};
+}
+
 struct identity identify_device(struct probe *probe, uint8_t address) {
     struct identity identity = {0};
     identify_by_report(probe, address, &identity);
     if (!identity.model[0])
         identify_mtl838b(probe, address, &identity);
+    if (!identity.model[0])
+        identify_adam(probe, address, &identity);
     return identity;
 }

@@ -11,8 +11,9 @@
 static void doubt_missing_unit(const struct io_draft *draft, unsigned intended,
                                struct diagnostics *found) {
     const struct io_row *row = draft->row;
+    unsigned others = ~(1u << draft->receiver_unit);
     if (!input_type_is_temperature(draft->type) || !draft->unit || draft->unit[0] ||
-        !(row->temperature_units & ~(1u << draft->receiver_unit)))
+        !((row->temperature_units | row->noted_units) & others))
         return;
     for (enum io_column column = COLUMN_LOW; column <= COLUMN_HIGH_ALARM; column++) {
         if (!cell_is_figure(row->cells[column]) || io_row_unit(row, column)[0])
@@ -20,10 +21,12 @@ static void doubt_missing_unit(const struct io_draft *draft, unsigned intended,
         bool by_row = row->header->columns[COLUMN_UNITS].present;
         doubt_report(
             found, 0, DOUBT_MISSING_UNIT, intended,
-            "%s: %s, so %s taken to be in the receiver's %s, but other %s are not; give the unit",
+            "%s: %s, so %s taken to be in the receiver's %s, but %s; give the unit",
             io_column_name(by_row ? COLUMN_UNITS : column), by_row ? "is empty" : "has no unit",
             by_row ? "the row is" : "it is", temperature_unit_name(draft->receiver_unit),
-            by_row ? "rows" : "figures");
+            !(row->temperature_units & others) ? "a heading or note in the list names another"
+            : by_row                           ? "other rows are not"
+                                               : "other figures are not");
         return;
     }
 }

@@ -68,6 +68,7 @@ static bool on_row(const struct sheet_row *row, void *userdata) {
     const char *type = sheet_cell(row, survey->type);
     unsigned input;
     if (row->number <= table->last_row || io_cell_is_other_equipment(type) ||
+        (type[0] && !io_cell_is_sensor(type) && io_table_names_other_equipment(table, row)) ||
         !cell_whole_number(sheet_cell(row, survey->input), 1, INPUT_COUNT, &input))
         return true;
     enum rtd_curve curve;

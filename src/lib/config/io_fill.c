@@ -20,6 +20,7 @@ static void unpack(const struct io_list *list, const struct kept_row *kept,
                                 (list->table->separator == ',' || list->has_decimal_point[reading]),
             .former = reading == FORMER,
             .temperature_units = list->temperature_units,
+            .noted_units = list->table->noted_units,
             .diagnostics = list->diagnostics,
         };
         for (enum io_column column = 0; column < COLUMN_COUNT; column++, cell += strlen(cell) + 1)

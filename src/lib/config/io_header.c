@@ -237,6 +237,7 @@ static void read_title(struct io_place *own, const struct sheet_row *upper,
     io_copy_text(own->own_title, sizeof own->own_title, below[0] ? below : above);
     io_copy_text(own->title, IO_TEXT_SIZE, below[0] ? above : "");
     text_append(own->title, sizeof own->title, "%s%s", own->title[0] ? " " : "", own->own_title);
+    own->tells_kind = name_is_among(own->title, "io iotype pointtype type signaltype");
     own->use = own->meaning.form == FORM_SECOND_LIMIT ? USE_NO_REGISTER : USE_UNKNOWN;
 }
 

@@ -172,6 +172,11 @@ static const char *reason_to_skip(struct io_list *list, const struct io_row rows
     if (io_cell_is_other_equipment(type) ||
         (!type[0] && io_cell_is_other_equipment(rows[FORMER].cells[COLUMN_TYPE])))
         return "it is for other equipment";
+    /* A switch can be a DI, and an input too. */
+    bool may_be_input = is_number && (!type[strspn(type, "0123456789")] ||
+                                      io_cell_is_sensor(type) || name_is_among(type, "spare"));
+    if (!may_be_input && io_table_names_other_equipment(table, cells))
+        return "it is for other equipment";
     if (!has_some)
         return is_number ? "it has no settings" : "it has no input number";
     if (is_number || (io_cell_is_sensor(type) && strpbrk(input, "0123456789")))

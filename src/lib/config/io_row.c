@@ -26,14 +26,18 @@ bool io_cell_is_sensor(const char *cell) {
 }
 
 bool io_cell_is_other_equipment(const char *cell) {
-    return name_is_among(cell, "di do ao dio digitalinput digitaloutput analogoutput "
-                               "analogueoutput relay solenoid valve");
+    static const char kinds[] = "di do ao dio din dout aout bool digital discrete digitalinput "
+                                "digitaloutput analogoutput analogueoutput relay solenoid valve";
+    char first[NAME_KEY_SIZE]; /* as in "DI 24VDC" */
+    snprintf(first, sizeof first, "%.*s", (int)strcspn(cell, " ,(-"), cell);
+    return name_is_among(cell, kinds) || name_is_among(first, kinds);
 }
 
 int io_cell_safety(const char *cell) {
-    static const char *const words[] = {[SAFETY_OFF] = "off none hold",
-                                        [SAFETY_UPSCALE] = "upscale up high hi",
-                                        [SAFETY_DOWNSCALE] = "downscale down low lo"};
+    static const char *const words[] = {
+        [SAFETY_OFF] = "off none hold holdlast holdlastvalue lastvalue",
+        [SAFETY_UPSCALE] = "upscale up high hi max failhigh",
+        [SAFETY_DOWNSCALE] = "downscale down dn low lo min faillow"};
     for (int safety = 0; safety < (int)ARRAY_LENGTH(words); safety++)
         if (name_is_among(cell, words[safety]))
             return safety;

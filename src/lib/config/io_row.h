@@ -12,6 +12,7 @@ struct io_row {
     bool point_is_decimal;           /* in this file 1.200 cannot be 1200 */
     bool former;                     /* see former_reading.h */
     unsigned temperature_units;      /* that the list names anywhere, each as 1 << unit */
+    unsigned noted_units;            /* and those in its headings and notes */
     struct diagnostics *diagnostics;
     uint64_t *blamed; /* gets the COLUMN_BIT() of each error; may be NULL */
 };

@@ -1,7 +1,10 @@
 #include "config/io_table.h"
 
 #include "base/text.h"
+#include "config/io_row.h"
+#include "config/names.h"
 
+#include <ctype.h>
 #include <string.h>
 
 void io_copy_text(char *copy, size_t size, const char *text) {
@@ -12,7 +15,39 @@ void io_copy_text(char *copy, size_t size, const char *text) {
     copy[length] = '\0';
 }
 
+static bool has_words(const char *text, const char *words) {
+    const char *at = strcasestr(text, words);
+    return at && !isalpha((uint8_t)at[strlen(words)]);
+}
+
+/* As in "All temperatures in °F". */
+static unsigned units_in_note(const char *text) {
+    static const char *const starts[] = {"°", "° ", "º", "deg", "deg ", "deg. ", "degrees "};
+    static const char *const names[] = {
+        [UNIT_CELSIUS] = "Celsius", [UNIT_FAHRENHEIT] = "Fahrenheit", [UNIT_KELVIN] = "Kelvin"};
+    unsigned units = 0;
+    for (enum temperature_unit unit = UNIT_CELSIUS; unit <= UNIT_KELVIN; unit++) {
+        units |= (unsigned)has_words(text, names[unit]) << unit;
+        for (size_t i = 0; i < ARRAY_LENGTH(starts); i++) {
+            char words[16];
+            snprintf(words, sizeof words, "%s%s", starts[i], temperature_unit_name(unit));
+            units |= (unsigned)has_words(text, words) << unit;
+        }
+    }
+    return units;
+}
+
+bool io_table_names_other_equipment(const struct io_table *table, const struct sheet_row *row) {
+    for (unsigned place = 0; place < MIN(row->count, table->place_count); place++)
+        if (table->places[place].tells_kind && io_cell_is_other_equipment(row->cells[place]))
+            return true;
+    return false;
+}
+
 void io_table_skip(struct io_table *table, const struct sheet_row *row, const char *reason) {
+    bool is_note = row->filled == 1 || row->number < table->header.row;
+    for (unsigned place = 0; is_note && place < row->count; place++)
+        table->noted_units |= row->cells[place][0] ? units_in_note(row->cells[place]) : 0;
     if (table->skipped_count++ >= IO_SKIPPED_MAX)
         return;
     struct io_skipped_row *skipped = &table->skipped[table->skipped_count - 1];

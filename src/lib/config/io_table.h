@@ -25,10 +25,13 @@ struct io_place {
     char sample[IO_TEXT_SIZE];
     struct io_title meaning;
     const char *row_unit; /* from a row of units; NULL for none */
+    bool tells_kind;      /* its title is such as "I/O type" */
     enum io_use use;
     unsigned rival;
     /* How many of its cells, in the rows of inputs, are... */
-    unsigned filled, fitting, unlike_rival, temperature_units, directions, within_range, above_one;
+    unsigned filled, fitting, unlike_rival, temperature_units, directions, drives, within_range,
+        above_one;
+    unsigned below_middle; /* of those within the range */
 };
 
 struct io_skipped_row {
@@ -42,6 +45,7 @@ struct io_table {
     unsigned first_row, last_row; /* of the header, with its further rows */
     struct io_header header, former;
     bool has_former;      /* the former reading finds this header too */
+    unsigned noted_units; /* of temperature, in headings and notes; each as 1 << unit */
     bool has_high_inputs; /* past the first transmitter */
     unsigned input_rows, skipped_count;
     struct io_skipped_row skipped[IO_SKIPPED_MAX]; /* the first of them */
@@ -65,6 +69,8 @@ void io_table_warn(const struct io_table *table, const struct io_names *names, u
 /* io_table.c */
 
 void io_table_skip(struct io_table *table, const struct sheet_row *row, const char *reason);
+/* True if a second column of types, such as "I/O type", says DI, DO or AO in that row. */
+bool io_table_names_other_equipment(const struct io_table *table, const struct sheet_row *row);
 /* Says why a column is not used. */
 void io_place_reason(const struct io_table *table, unsigned place, char *text, size_t size);
 

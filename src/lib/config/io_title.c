@@ -78,17 +78,18 @@ static const struct {
     {"max maximum", WORD_HIGH | WORD_EXTREME},
     {"lrv", WORD_LOW | WORD_RANGE},
     {"urv", WORD_HIGH | WORD_RANGE},
-    {"alarm alarms alm al", WORD_ALARM},
+    {"alarm alm al", WORD_ALARM},
     {"ah", WORD_ALARM | WORD_HIGH},
-    {"range ranges span scale scaled scaling cal calibrated calibration", WORD_RANGE},
+    {"range span scale scaled scaling cal calibrated calibration", WORD_RANGE},
     {"raw counts", WORD_RAW},
-    {"unit units uom", WORD_UNIT},
+    {"unit uom", WORD_UNIT},
     {"eu egu eng engineering", WORD_ENGINEERING},
     {"deadband hysteresis hyst", WORD_DEADBAND},
     {"fail failure fault break burnout failsafe", WORD_FAILURE},
-    {"mode direction dir action drive on sensor", WORD_MANNER},
-    {"limit limits lim setpoint setpoints sp", WORD_LIMIT},
-    {"value values setting settings of measure measuring measurement temp temperature instrument",
+    {"mode direction dir action drive on sensor state wire tc", WORD_MANNER},
+    {"limit lim setpoint sp threshold point", WORD_LIMIT},
+    {"value setting of measure measuring measurement temp temperature instrument instr analog "
+     "analogue pv level",
      WORD_FILLER},
 };
 
@@ -141,7 +142,7 @@ static const char *take_unit(const char *cell, char key[PART_SIZE]) {
 /* A key has no spaces, so it is taken apart by the longest word at each point. 0 if that fails. */
 static unsigned read_words(const char *key) {
     unsigned found = 0;
-    while (*key) {
+    for (size_t last = 0; *key; key += last) {
         size_t longest = 0;
         unsigned meaning = 0;
         for (size_t i = 0; i < ARRAY_LENGTH(vocabulary); i++) {
@@ -149,10 +150,11 @@ static unsigned read_words(const char *key) {
             meaning = length > longest ? vocabulary[i].meaning : meaning;
             longest = MAX(longest, length);
         }
-        if (longest == 0)
+        bool plural = longest == 0 && *key == 's' && last >= strlen("unit");
+        if (longest == 0 && !plural)
             return 0;
         found |= meaning | (found & meaning & (WORD_LOW | WORD_HIGH) ? WORD_TWICE : 0);
-        key += longest;
+        last = plural ? 1 : longest;
     }
     return found;
 }
@@ -195,8 +197,8 @@ static struct io_title title_of_key(const char *key) {
         title.column = COLUMN_LOW_ALARM;
     else if (words & (WORD_LOW | WORD_HIGH))
         title = title_of_end(words);
-    else if (has_only(words, WORD_RANGE, WORD_ENGINEERING))
-        title.column = COLUMN_RANGE;
+    else if (has_only(words, WORD_RANGE, WORD_ENGINEERING)) /* "EU range", or "Range EU" */
+        title.column = key[strlen(key) - 1] == 'u' ? COLUMN_UNITS : COLUMN_RANGE;
     else if (has_only(words, WORD_UNIT | WORD_ENGINEERING, WORD_RANGE))
         title.column = COLUMN_UNITS;
     else if (has_only(words, WORD_DEADBAND, WORD_ALARM))

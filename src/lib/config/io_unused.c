@@ -1,5 +1,6 @@
 /* Warns of the columns of an I/O list that are not used, but look as if they mattered. */
 #include "base/text.h"
+#include "config/io_row.h"
 #include "config/io_table.h"
 #include "config/names.h"
 #include "config/quantity.h"
@@ -64,10 +65,13 @@ void io_table_note_unused(struct io_table *table, const struct sheet_row *row) {
             quantity_temperature_unit(quantity_unit(cell)) && !says_the_same(cell, units);
         own->directions += name_is_among(cell, "up down upscale downscale");
         own->above_one += cell_whole_number(cell, 2, MTL838D_TRANSMITTER_MAX, &whole);
-        own->within_range += ranged && cell_is_figure(cell) && cell_number(cell, &number) &&
-                             quantity_unit_or_own(number.rest, units) &&
-                             number.value > fmin(range[0], range[1]) &&
-                             number.value < fmax(range[0], range[1]);
+        own->drives += io_cell_safety(cell) > SAFETY_OFF;
+        bool within = ranged && cell_is_figure(cell) && cell_number(cell, &number) &&
+                      quantity_unit_or_own(number.rest, units) &&
+                      number.value > fmin(range[0], range[1]) &&
+                      number.value < fmax(range[0], range[1]);
+        own->within_range += within;
+        own->below_middle += within && 2 * number.value < range[0] + range[1];
     }
 }
 
@@ -192,18 +196,19 @@ static bool has_word(const char *title, const char *words) {
     return false;
 }
 
-/* Of a low and a high column, the missing one that suits the title; or COLUMN_COUNT. */
-static enum io_column missing_end(const struct warner *warner, const char *title,
+/* Of a low and a high column, the missing one that suits the title, or else the figures; or
+ * COLUMN_COUNT. */
+static enum io_column missing_end(const struct warner *warner, const struct io_place *own,
                                   enum io_column low) {
-    bool may_be_low = !has(warner, low) && !has_word(title, "h hi high max upper to");
-    bool may_be_high = !has(warner, low + 1) && !has_word(title, "l lo low min lower from");
+    bool may_be_low = !has(warner, low) && !has_word(own->title, "h hi high max upper to");
+    bool may_be_high = !has(warner, low + 1) && !has_word(own->title, "l lo low min lower from");
     if (may_be_low && may_be_high)
-        return low == COLUMN_LOW ? low : low + 1;
+        return low == COLUMN_LOW || 2 * own->below_middle > own->within_range ? low : low + 1;
     return may_be_low ? low : may_be_high ? low + 1 : COLUMN_COUNT;
 }
 
 /* The missing column that a word in that title points to, as in "Alarm trip", or COLUMN_COUNT. */
-static enum io_column reworded_column(const struct warner *warner, const char *title) {
+static enum io_column reworded_column(const struct warner *warner, const struct io_place *own) {
     static const struct {
         const char *word;
         enum io_column column;
@@ -213,13 +218,13 @@ static enum io_column reworded_column(const struct warner *warner, const char *t
         {"unit", COLUMN_UNITS},        {"burnout", COLUMN_SAFETY}, {"failsafe", COLUMN_SAFETY},
     };
     char key[NAME_KEY_SIZE];
-    name_key(title, key);
+    name_key(own->title, key);
     for (size_t i = 0; i < ARRAY_LENGTH(clues); i++) {
         enum io_column column = clues[i].column;
         if (!strstr(key, clues[i].word))
             continue;
         if (column == COLUMN_LOW || column == COLUMN_LOW_ALARM)
-            column = missing_end(warner, title, column);
+            column = missing_end(warner, own, column);
         if (column < COLUMN_COUNT && !has(warner, column))
             return column;
     }
@@ -231,12 +236,26 @@ static bool counts_by_transmitter(const struct io_table *table, const struct io_
            !table->has_high_inputs;
 }
 
+/* By its last word, as in "P&ID sheet". */
+static bool is_bookkeeping(const char *title) {
+    const char *last = title + strlen(title);
+    while (last > title && last[-1] != ' ' && last[-1] != '_')
+        last--;
+    return name_is_among(title, bookkeeping) || name_is_among(last, bookkeeping);
+}
+
+/* "High" and "Low" alone are more often an alarm's priority. */
+static bool says_drives(const struct io_place *own, unsigned most) {
+    return own->directions > most ||
+           (own->drives > most && has_word(own->title, "fail failure fault break burn open"));
+}
+
 static void warn_of_unknown(const struct warner *warner, unsigned place) {
     const struct io_place *own = &warner->table->places[place];
     enum io_column misspelt = misspelt_column(warner, own->title);
-    enum io_column reworded = reworded_column(warner, own->title);
-    enum io_column alarm = missing_end(warner, own->title, COLUMN_LOW_ALARM);
-    unsigned most = name_is_among(own->title, bookkeeping) ? own->filled : own->filled / 2;
+    enum io_column reworded = reworded_column(warner, own);
+    enum io_column alarm = missing_end(warner, own, COLUMN_LOW_ALARM);
+    unsigned most = is_bookkeeping(own->title) ? own->filled : own->filled / 2;
     char why[128];
     if (counts_by_transmitter(warner->table, own)) {
         warn(warner, place,
@@ -251,7 +270,7 @@ static void warn_of_unknown(const struct warner *warner, unsigned place) {
         warn(warner, place, why, reworded);
     } else if (own->temperature_units > most) {
         warn(warner, place, ", but it has units of temperature.", COLUMN_UNITS);
-    } else if (own->directions > most) {
+    } else if (says_drives(own, most)) {
         warn(warner, place, ", but it says up or down, as a safety drive does.", COLUMN_SAFETY);
     } else if (own->within_range > most && alarm < COLUMN_COUNT) {
         warn(warner, place, ", but its figures lie within the ranges, as alarm limits do.", alarm);
@@ -272,7 +291,8 @@ void io_table_warn(const struct io_table *table, const struct io_names *names, u
             !has(&warner, own->meaning.column == COLUMN_RANGE ? COLUMN_LOW : own->meaning.column);
         if ((int)place == done[0] || (int)place == done[1])
             continue;
-        if (own->use == USE_UNKNOWN) {
+        if (own->use == USE_UNKNOWN ||
+            (own->use == USE_MISFIT && 2 * own->temperature_units > own->filled)) {
             warn_of_unknown(&warner, place);
         } else if (misfit || has_lost(table, own) ||
                    (own->use == USE_DOUBTFUL && own->filled > 0)) {

@@ -65,17 +65,18 @@ static const struct input_type *type_by_key(const char *key) {
 }
 
 bool type_is_4_to_20(const char *name) {
-    static const char *const words[] = {"ai", "hart", "2wire", "4wire", "dc", NULL};
+    static const char *const words[] = {"ai", "looppowered", "hart", "2wire", "4wire", "dc", NULL};
     char key[NAME_KEY_SIZE];
     name_key(name, key);
     strip_words(key, words);
-    return key_is_among(key, "420ma 4to20ma 4…20ma 4ma20ma");
+    return key_is_among(key, "420 420ma 4to20ma 4…20ma 4ma20ma");
 }
 
 const struct input_type *input_type_by_name(const char *name, enum rtd_curve *curve) {
     static const char *const thermocouple_words[] = {"thermocouple", "tc", "type",
                                                      "typ",          "tc", NULL};
-    static const char *const rtd_words[] = {"2wire", "3wire", "4wire", "rtd", NULL};
+    static const char *const rtd_words[] = {"classa", "classb", "2wire", "3wire", "4wire", "2w",
+                                            "3w",     "4w",     "rtd",   "ohm",   NULL};
     if (name_is_among(name, "ma") || type_is_4_to_20(name))
         return &input_type_current;
     if (name_is_among(name, "ohms \u03A9 \u2126"))
@@ -90,6 +91,8 @@ const struct input_type *input_type_by_name(const char *name, enum rtd_curve *cu
             return &input_types[TYPE_RTD];
         }
     }
+    if (strcmp(key, "rtd") == 0)
+        return &input_types[TYPE_RTD];
     name_key(name, key);
     const struct input_type *type = type_by_key(key);
     if (type)
