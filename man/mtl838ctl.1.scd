@@ -891,7 +891,7 @@ skipped. It shows that even if the list has errors, and then exits with 78.
 Read the settings of a hardware unit, and print them as a *receivers* section.
 That section reproduces the unit's registers 40016-40384 exactly. Its
 transmitters take their readings from a source with the name "field", which you
-must add to the configuration.
+must add to the configuration, or have printed with *--with-source*.
 
 The section also has the unit's CHECKSUM and revisions, so that a master sees the
 same identity. See *checksum* and *revisions* in *mtl838d.conf*(5). These cannot
@@ -933,6 +933,13 @@ It takes the options under LINE OPTIONS, and these:
 *--receiver* _N_
 	The address to write in the *receivers* section. The default is the unit's
 	address.
+
+*--with-source*
+	Also print a *sources* section, whose mtl838b source reads these units on this
+	line. With a *ports* section, that is a whole configuration. If three rounds of
+	the units would take more than 5 s, it sets *stale_after_ms* to that time.
+	Through a gateway, it sets *timeout_ms* to *--timeout*, and takes the speed of
+	the units' line from *--baud*.
 
 Example:
 

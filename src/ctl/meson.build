@@ -72,6 +72,7 @@ ctl_sources = files(
   'survey/line_search.c',
   'survey/polls.c',
   'survey/tap.c',
+  'unit_source.c',
 )
 command_entries = ''
 foreach name : commands

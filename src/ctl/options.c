@@ -11,7 +11,7 @@
 #define DASHED_NAME_SIZE 40
 
 struct options shared_options = {
-    .master = {.serial = SERIAL_DEFAULTS, .timeout_ms = 1000, .retries = 2}};
+    .master = {.serial = SERIAL_DEFAULTS, .timeout_ms = MASTER_TIMEOUT_DEFAULT_MS, .retries = 2}};
 
 static const char *dashed_name(const struct command_option *option) {
     static char name[DASHED_NAME_SIZE];

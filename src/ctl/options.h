@@ -6,6 +6,8 @@
 
 #include <limits.h>
 
+#define MASTER_TIMEOUT_DEFAULT_MS 1000
+
 struct command_option {
     const char *name;
     const char *argument; /* NULL for a switch; completion offers each word of "a|b" */

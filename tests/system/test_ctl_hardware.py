@@ -132,3 +132,22 @@ def test_compare_lists_what_differs_beyond_the_tolerance(rig):
     assert differing("--tolerance", "2", "--count", "2", "--interval", "0.05") == []
     master.write(40030, 3)
     assert differing("--tolerance", "2") == ["UNIT", "CJ1"]
+
+
+@pytest.mark.parametrize("framing", ["ascii", "mbap", "rtu"])
+def test_a_clone_with_its_source_needs_only_a_port_to_serve_the_unit(rig, second_rig, framing):
+    port = rig.reserve_port()
+    rig.cable("near", "far")
+    rig.set_readings(readings({1: "21 C"}))
+    unit = rig.start(SCALED, ports=(
+        '{ name = "C"; device = "far"; mode = "ascii"; }' if framing == "ascii" else
+        f'{{ name = "C"; listen = {port}; framing = "{framing}"; }}'))
+    line = (["--device", "near", "--mode", "ascii"] if framing == "ascii" else
+            ["--connect", f"127.0.0.1:{port}", "--framing", framing])
+    clone = rig.ctl("clone", "--with-source", *line, "--address", "1", "--receiver", "7")
+    second_rig.replace("mtl838d.conf", 'ports = ( { name = "B"; device = "b"; } );' + clone.stdout)
+    check = second_rig.run(*second_rig.command("--check", "--strict"))
+    assert check.returncode == 0, check.stderr
+    second_rig.b.unit = 7
+    served = second_rig.restart().read(30001, 82)
+    assert served == unit.read(30001, 82) and served[14] == 11776

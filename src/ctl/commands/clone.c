@@ -1,7 +1,8 @@
 #include "ctl/address_range.h"
-#include "ctl/cloned_unit.h"
+#include "ctl/unit_source.h"
 
 static struct address_range range;
+static bool with_source;
 
 static void read_clone(struct unit *unit, struct cloned_unit *clone) {
     struct snapshot snapshot;
@@ -32,11 +33,19 @@ static int clone_one(struct unit *unit, const struct options *options) {
                  PORT_B_OFFSET);
     AUTO_FREE char *entry =
         cloned_unit_entry(&clone, options->receiver ? options->receiver : clone.address, 1);
-    json_auto_t *report = json_pack(
-        "{si sb so}", "address", clone.address, "gate_open", clone.gate_open, "configuration",
-        json_sprintf("%sreceivers = (\n%s\n);\n",
-                     clone.gate_open ? "" : "# Read while the unit's CONFIRM gate was closed.\n",
-                     entry));
+    AUTO_FREE char *content = NULL;
+    size_t size;
+    FILE *text = open_memstream(&content, &size);
+    if (!text)
+        fail(EXIT_NO, "out of memory");
+    fprintf(text, "%sreceivers = (\n%s\n);\n",
+            clone.gate_open ? "" : "# Read while the unit's CONFIRM gate was closed.\n", entry);
+    if (with_source)
+        unit_source_write(text, options, &clone, 1);
+    if (fclose(text) != 0)
+        fail(EXIT_NO, "out of memory");
+    json_auto_t *report = json_pack("{si sb ss}", "address", clone.address, "gate_open",
+                                    clone.gate_open, "configuration", content);
     print_report(options, report);
     return EXIT_OK;
 }
@@ -59,7 +68,7 @@ static void write_notes(const struct cloned_unit *clones, size_t count, const js
     if (offset)
         fprintf(text,
                 "# Read through the units' ports B, whose addresses are those below plus %u.\n"
-                "# The port that takes this line needs address_offset = %u.\n",
+                "# A port that serves a master of the ports B needs address_offset = %u.\n",
                 offset, offset);
     for (size_t i = 0; i < json_array_size(missing); i++)
         fprintf(text, "# No MTL838B answered at address %lld.\n",
@@ -87,7 +96,7 @@ static int clone_range(struct unit *unit, const struct options *options) {
     }
     if (offset)
         complain("note: these are the units' ports B, so each receiver gets its address less %u; "
-                 "give this line's port address_offset = %u",
+                 "a port that serves a master of the ports B needs address_offset = %u",
                  offset, offset);
 
     write_notes(clones, count, missing, offset, text);
@@ -101,6 +110,8 @@ static int clone_range(struct unit *unit, const struct options *options) {
                               json_pack("{si si sb}", "address", clones[i].address, "receiver",
                                         address, "gate_open", clones[i].gate_open));
     }
+    if (with_source)
+        unit_source_write(text, options, clones, count);
     if (fclose(text) != 0)
         fail(EXIT_NO, "out of memory");
     json_auto_t *report = json_pack("{so so si ss}", "units", units, "missing", missing,
@@ -118,6 +129,8 @@ static int run(const struct options *options) {
 static const struct command_option own_options[] = {
     OPTION_ADDRESS_RANGE(&range),
     OPTION_RECEIVER,
+    {"with-source", NULL, "also print the source that reads these units", take_switch,
+     .value = &with_source},
     {0},
 };
 

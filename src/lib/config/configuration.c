@@ -13,7 +13,6 @@
 #include <string.h>
 
 #define LINK_GRACE_DEFAULT_MS 3000
-#define STALE_AFTER_DEFAULT_MS 5000
 #define STALE_AFTER_MIN_MS 10
 #define STALE_AFTER_MAX_MS 3600000
 

@@ -14,6 +14,8 @@
 #define NAME_LENGTH_MAX 31
 #define PATH_LENGTH_MAX 1023
 #define ALLOW_MAX 32
+#define STALE_AFTER_DEFAULT_MS 5000
+#define SOURCE_TIMEOUT_MAX_MS 10000
 #define FIFO_BYTES_MIN 16   /* what a USB adapter or a 16550 needs */
 #define CONNECTIONS_MAX 256 /* over all TCP ports */
 

@@ -2,10 +2,10 @@
 
 #include "base/file.h"
 #include "config/serial_keys.h"
+#include "config/settings.h"
 #include "config/warnings.h"
 
 #define TIMEOUT_DEFAULT_MS 250
-#define TIMEOUT_MAX_MS 10000
 #define RETRIES_MAX 5
 #define CONNECT_DELAY_MAX_MS 10000
 #define REQUEST_GAP_MAX_MS 10000
@@ -18,7 +18,7 @@ void field_line_read_keys(struct section *section, const struct mtl838d_host *ho
     *settings = (struct master_settings){
         .serial = SERIAL_DEFAULTS, .timeout_ms = TIMEOUT_DEFAULT_MS, .retries = 1};
     section_serial(section, device_key, &settings->serial);
-    section_unsigned(section, "timeout_ms", 1, TIMEOUT_MAX_MS, &settings->timeout_ms);
+    section_unsigned(section, "timeout_ms", 1, SOURCE_TIMEOUT_MAX_MS, &settings->timeout_ms);
     section_unsigned(section, "retries", 0, RETRIES_MAX, &settings->retries);
     if (section_unsigned(section, "request_gap_ms", 0, REQUEST_GAP_MAX_MS,
                          &settings->request_gap_ms) &&
