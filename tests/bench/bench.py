@@ -10,7 +10,7 @@ import subprocess
 import sys
 import time
 
-from field import field
+from field import field, units
 from load import thermocouples
 from measuring import PROGRAMS, rigs, verdict
 from support.rig import ROOT
@@ -303,7 +303,7 @@ def scenes():
 
 SECTIONS = {section.__name__: section
             for section in (peers, delay, scale, busy, processes, disk, memory, floods, calls,
-                            field, scenes)}
+                            field, units, scenes)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SECTIONS):

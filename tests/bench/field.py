@@ -1,4 +1,4 @@
-"""The benchmark's section on polling field modules. Rounds are timed outside the master."""
+"""The benchmark's sections on polling modules and units. Rounds are timed outside the master."""
 
 import collections
 import pathlib
@@ -9,6 +9,8 @@ import time
 from measuring import PROGRAMS, rigs, verdict
 from support.bus import Bus
 from support.devices import Device
+from support.rig import healthy
+from support.tap import read
 from support.wire import rtu, wait_until
 
 MODULES, UNITS = 8, 31
@@ -208,6 +210,72 @@ def over_tcp(name, reply_time, code):
         mean = server.time_rounds(16)
     print(f"  {name:24} round {alive * 1000:6.1f} ms, and {mean * 1000:.1f} ms with one dead")
     verdict(f"mean round with 1 of {UNITS} dead, against all alive", mean / alive, 1.15)
+
+
+HARDWARE_UNITS = range(1, 13)
+# 30005-30048 have STATUS, CHECKSUM, the alarms, 32 values and two cold junctions.
+UNIT_SCAN = rtu(read(30005, 44, unit=33))
+UNITS_WIRE_LIMIT = len(HARDWARE_UNITS) * (len(UNIT_SCAN) + 5 + 2 * 44 + 2 * 3.5) * 11 / 9600
+
+
+def time_unit_rounds(listener, count):
+    """The mean of that many, each from one scan of the first unit to the next."""
+    listener.drain()
+    heard, starts = b"", []
+    while len(starts) <= count:
+        heard = heard[-len(UNIT_SCAN):] + listener.receive(1)
+        if heard.endswith(UNIT_SCAN):
+            starts.append(time.monotonic())
+    return (starts[-1] - starts[0]) / count
+
+
+def time_start(rig, values):
+    """From before the process exists until the last receiver answers."""
+    began = time.monotonic()
+    rig.launch()
+    for unit in reversed(HARDWARE_UNITS):
+        wait_until(lambda: rig.b.answers(unit), patience=60)
+    seconds = time.monotonic() - began
+    assert [rig.b.read(30005, 44, unit) for unit in HARDWARE_UNITS] == values
+    return seconds
+
+
+def of_hardware_units(uart):
+    """Twelve 16-bit units, played by a second daemon, and read as 'clone --with-source' says."""
+    with rigs(2) as [rig, site]:
+        bus = Bus(rig, field=uart, units="ideal", listener="ideal")
+        site.set_readings("".join(healthy(number) for number in range(1, 25)))
+        direct = site.start(
+            ports=f'''{{ name = "PB"; device = "{rig.folder}/units"; parity = "odd";
+                        address_offset = 32; }}''',
+            receivers=",".join(f'''{{ address = {unit}; data_format = "unsigned16";
+                transmitters = ( {{ number = {2 * unit - 1}; }}, {{ number = {2 * unit}; }} );
+                inputs = ( {{ input = "1-32"; type = "K"; signal = [0, 400];
+                              output = [6400, 32000]; }} ); }}''' for unit in HARDWARE_UNITS))
+        values = [direct.read(30005, 44, unit) for unit in HARDWARE_UNITS]
+        clone = rig.ctl("clone", "--with-source", "--device", "field", "--address", "33-44",
+                        "--parity", "odd", timeout=120)
+        rig.replace("mtl838d.conf", clone.stdout +
+                    'ports = ( { name = "B"; device = "b"; response_delay_us = 0; } );')
+        first_start = time_start(rig, values)
+        listener = bus.master("listener", parity="odd")
+        usual = time_unit_rounds(listener, 8)
+        rig.daemon.stop()
+        restart = time_start(rig, values)
+        checking = time_unit_rounds(listener, 8)
+        holdups = len(bus.holdups_ms())
+    print(f"  twelve units, {uart:10} round {usual * 1000:6.1f} ms, and {checking * 1000:.1f} ms "
+          f"while their settings are read again; the frames need {UNITS_WIRE_LIMIT * 1000:.1f} ms")
+    print(f"  {'':24} all answer {first_start:.2f} s after the first start, and {restart:.2f} s "
+          f"after a restart; the wire was held up {holdups} times")
+    verdict("round against the needed frames", usual / UNITS_WIRE_LIMIT, 1.1)
+    verdict("the same, while their settings are read again", checking / UNITS_WIRE_LIMIT, 1.1)
+    verdict("rounds from a restart until all answer", restart / usual, 2)
+
+
+def units():
+    for uart in "ideal", "16550":
+        of_hardware_units(uart)
 
 
 def field():
