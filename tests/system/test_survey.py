@@ -94,7 +94,7 @@ def test_a_silent_line_noise_and_no_device(rig):
 
 @pytest.mark.second_try
 def test_a_site_of_twelve_from_the_survey_to_the_change_over(rig):
-    """The steps of docs/replacing.md, with a second daemon as the units."""
+    """With readings of its own, and a second daemon as the units."""
     bus = Bus(rig, tap="ftdi", dcs="ideal", units="16550")
     rig.cable("tool", "units-b")
     field = "".join(healthy(4 * unit + 1, f"{unit + 1} mV") for unit in range(12))
