@@ -370,7 +370,8 @@ receiver, the report has:
 A source that polls reads each module once a round, so our value can be a round
 older than the unit's reply. The daemon therefore looks back for a round and a
 quarter, but no longer than *stale_after_ms*, and on to the unit's reply before
-that. Our value, alarm or status bit agrees if it lies between the lowest and the
+that. It takes the longest of the running round and the last two.
+Our value, alarm or status bit agrees if it lies between the lowest and the
 highest that the unit gave in that time. Otherwise the difference is how far it
 lies outside. So an offset that is smaller than the movement in that time shows
 only when the process rests. The report gives the time. The *file* and *iio*

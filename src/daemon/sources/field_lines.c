@@ -24,7 +24,7 @@ void field_lines_describe(struct field_lines *lines, unsigned number, const char
     if (!line) {
         if (!(line = lines->items[number - 1] = calloc(1, sizeof *line)))
             return;
-        line->window_began_at = now;
+        line->window_began_at = line->round_ended_at = now;
     }
     snprintf(line->location, sizeof line->location, "%s", location ? location : "");
     snprintf(line->mode, sizeof line->mode, "%s", mode ? mode : "");
@@ -53,11 +53,15 @@ void field_lines_tick(struct field_lines *lines, usec_t now) {
             update_load(lines->items[i], now);
 }
 
-usec_t field_lines_period(const struct field_lines *lines) {
+usec_t field_lines_period(const struct field_lines *lines, usec_t now) {
     usec_t period = 0;
-    for (size_t i = 0; i < MTL838D_LINE_MAX; i++)
-        if (lines->items[i])
-            period = MAX(period, MAX(lines->items[i]->periods[0], lines->items[i]->periods[1]));
+    for (size_t i = 0; i < MTL838D_LINE_MAX; i++) {
+        const struct field_line *line = lines->items[i];
+        if (!line)
+            continue;
+        usec_t last_two = MAX(line->periods[0], line->periods[1]);
+        period = MAX(period, MAX(last_two, now - line->round_ended_at));
+    }
     return period;
 }
 
@@ -152,7 +156,7 @@ void field_line_count_traffic(struct field_line *line, enum mtl838d_traffic kind
 }
 
 void field_line_count_round(struct field_line *line, usec_t duration, usec_t now) {
-    line->periods[line->rounds % 2] = line->rounds > 0 ? now - line->round_ended_at : duration;
+    line->periods[line->rounds % 2] = now - line->round_ended_at;
     line->round_ended_at = now;
     line->rounds++;
     line->round_time_last = duration;

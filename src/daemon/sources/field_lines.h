@@ -45,8 +45,8 @@ void field_lines_describe(struct field_lines *lines, unsigned number, const char
                           const char *mode, const char *problem, usec_t now);
 /* Brings each line's load up to date. */
 void field_lines_tick(struct field_lines *lines, usec_t now);
-/* How often the slowest line has lately come round to each module; 0 before any round. */
-usec_t field_lines_period(const struct field_lines *lines);
+/* The longest of its lines' last two periods and the running one; 0 if it has no line. */
+usec_t field_lines_period(const struct field_lines *lines, usec_t now);
 void field_lines_clear(struct field_lines *lines);
 
 void field_line_set_module(struct field_line *line, uint8_t address, const char *problem);
