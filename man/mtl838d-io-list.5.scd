@@ -101,11 +101,6 @@ the default of the key in *mtl838d.conf*(5).
 *trim_measured_low*, *trim_measured_high*, *trim_actual_low*, *trim_actual_high*
 	The *measured* and *actual* values of a *trim*. Give all four or none.
 
-*rtd_curve*
-	A curve such as Pt1000, which *type* can name too, or the sensor's own
-	coefficients, as in "r0 = 100.02; a = 3.9083e-3". Write them with decimal
-	points. The title must have its underscore.
-
 *module* (module address), *terminal* (module channel)
 	Where the sensor is wired, as in *mtl838d.conf*(5). They route nothing, but the
 	check compares them with the sources.
@@ -116,6 +111,34 @@ the default of the key in *mtl838d.conf*(5).
 *intended*
 	The warnings that are meant for this input, with commas or spaces between
 	them. See WARNINGS in *mtl838d.conf*(5).
+
+## Columns for curves, filters and backups
+
+These titles count only as they are written here, with their underscores, since
+a plant's own "Damping (ms)" may be meant for other equipment. A unit in brackets
+can follow. Name any other title in *io_columns*. The keys are described in
+*mtl838d.conf*(5).
+
+*rtd_curve*
+	A curve such as Pt1000, which *type* can name too, or the sensor's own
+	coefficients, as in "r0 = 100.02; a = 3.9083e-3". Write them with decimal
+	points.
+
+*valid_low*, *valid_high*
+	The two ends of *valid*, in the row's units. Either can be empty.
+
+*spike_limit*, *drift_limit*
+	The keys *spike* and *drift_limit*, in the row's units.
+
+*backup_input*
+	The key *backup*: a tag, or an input's number from 1 to 32.
+
+*open_delay_ms*, *spike_ms*, *damping_ms*, *alarm_delay_ms*, *frozen_after_s*
+	Whole numbers.
+
+Earlier builds ignored these columns. So a cell with an error is usually left out
+with a warning, which *mtl838d --check --strict* fails on. In a column that
+*io_columns* names, it is an error.
 
 ## Headers of several rows
 

@@ -1220,6 +1220,78 @@ receivers = (
 );
 ```
 
+## Keys that guard against a bad sensor
+
+These keys have no register either. All are off by default. They act on the
+measurement, before it is scaled.
+
+Write a quantity as text with its unit, such as "40 C", "72 F" or "2 mV". Unlike
+an alarm limit, a bare number is not in output units. It is in the unit of the
+measurement: mV, ohm, mA, or the receiver's *units* for a temperature. An input
+with a *range* also takes its own unit, as in "0.5 bar". The limit is 1e9.
+
+A quantity does not apply while a master has the input measure something else.
+A switch takes no quantity and no damping.
+
+*valid* (default: none)
+	The lowest and the highest measurement that the process can have, as in
+	valid = ["-50 C", "600 C"]; A measurement outside them is a sensor fault, as
+	from a shorted RTD. Write "none" for an end that has no limit.
+
+*open_delay_ms* (default: 0)
+	How long a sensor fault must last before the master gets the open alarm and the
+	safety drive, up to 60000. Meanwhile the last value stands.
+
+*spike* (default: none)
+	The largest step between two measurements that is believed at once, such as
+	"40 C". It is a difference, so "72 F" is the same as "40 C".
+
+*spike_ms* (default: 1000, or two of the sensor's scans if that is longer)
+	How long a larger step must last before it is believed, from 1 to 60000.
+	Meanwhile the last value stands. It needs *spike*.
+
+*damping_ms* (default: 0)
+	The time constant of a first-order filter, up to 600000. After this time, the
+	value has made 63% of a step.
+
+*alarm_delay_ms* (default: 0)
+	How long the high or low limit must be passed before its alarm is raised, up to
+	3600000.
+
+*frozen_after_s* (default: 0, for never)
+	A reading that has not changed for this long is a problem in *mtl838ctl
+	status*. The limit is 604800, which is a week.
+
+*backup* (default: none)
+	The input whose measurement serves while this one has none. Give its tag, as in
+	backup = "TE-301B"; or its number. It must be another input of the same
+	receiver, not spare, and measure the same quantity. A thermocouple can back up
+	an RTD. Two 4-20 mA inputs must have the same *range* and *range_unit*.
+
+*drift_limit* (default: none)
+	A larger difference from the backup is a problem in *mtl838ctl status*. It is a
+	quantity, such as "5 C", and needs *backup*.
+
+If the boxes of a pair differ in one of these keys, the standby names it in its
+status, but still answers.
+
+```
+ports = ( { name = "A"; device = "/dev/ttyS1"; } );
+sources = (
+  { name = "bench"; plugin = "file"; path = "readings.txt"; }
+);
+receivers = (
+  { address = 1;
+    inputs = (
+      { input = 1; label = "TE-301A"; type = "Pt100";
+        valid = ["-50 C", "600 C"]; open_delay_ms = 1000;
+        spike = "40 C"; backup = "TE-301B"; drift_limit = "5 C"; },
+      { input = 2; label = "TE-301B"; type = "K"; },
+      { input = "3-16"; spare = true; }
+    ); }
+);
+```
+
 ## RTDs and channel 16
 
 An MTL831B measures only millivolts. To measure RTDs, it drives one current
@@ -1308,8 +1380,12 @@ Other warnings have no name, and say how to change the file.
 
 *missing-unit*
 	A row of the I/O list has no unit, though other rows or a note name one that is
-	not the receiver's.
-	Merged cells cause this, since only the first of them is saved.
+	not the receiver's. Merged cells cause this, since only the first of them is
+	saved. Or *valid*, *spike* or *drift_limit* is a bare number, and so in mA, on
+	an input with a *range*.
+
+*short-spike*
+	*spike_ms* is so short that one bad conversion can outlast it: below 1000.
 
 *unused-cell*
 	A cell of the I/O list has an error and is not used. See "Columns that are not

@@ -2,6 +2,7 @@
 #include "config/configuration.h"
 #include "base/text.h"
 #include "config/dump.h"
+#include "filters.h"
 #include "fuzz.h"
 
 static struct configuration *load(const char *bytes, size_t size, enum configuration_scope scope,
@@ -38,6 +39,7 @@ static void check_dump(const struct receiver_settings *receiver) {
                                    *after = &again->receivers[0].options.inputs[index];
         REQUIRE(strcmp(before->label, after->label) == 0 && before->spare == after->spare);
         REQUIRE(before->deadband == after->deadband && !before->trim == !after->trim);
+        require_same_filters(before, after);
     }
 }
 

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "config/former_reading.h"
 #include "config/io_table.h"
+#include "filters.h"
 #include "fuzz.h"
 
 static void check_same(const struct receiver_settings *first,
@@ -14,6 +15,7 @@ static void check_same(const struct receiver_settings *first,
         REQUIRE(strcmp(a->label, b->label) == 0 && a->description == b->description);
         REQUIRE(a->spare == b->spare && a->deadband == b->deadband);
         REQUIRE(a->rtd_curve == b->rtd_curve && !a->trim == !b->trim);
+        require_same_filters(a, b);
     }
 }
 

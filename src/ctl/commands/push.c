@@ -71,10 +71,11 @@ static const struct receiver_settings *choose_receiver(const struct configuratio
 static bool warn_of_extras(const struct receiver_settings *receiver) {
     for (unsigned index = 0; index < INPUT_COUNT; index++) {
         const struct input_options *input = &receiver->options.inputs[index];
-        if (input->spare || input->deadband > 0 || input->rtd_curve != RTD_PT100 || input->trim) {
+        if (input->spare || input->deadband > 0 || input->rtd_curve != RTD_PT100 || input->trim ||
+            input->filters) {
             complain(
-                "warning: the hardware has no spare, deadband, rtd_curve or trim, which input %u "
-                "of receiver %u and perhaps others use",
+                "warning: the hardware has no spare, deadband, rtd_curve, trim, filter or backup, "
+                "which input %u of receiver %u and perhaps others use",
                 index + 1, receiver->address);
             return true;
         }

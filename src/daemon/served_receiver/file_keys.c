@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 #include "base/fingerprint.h"
 #include "base/macros.h"
+#include "config/plain_values.h"
 
 #include <math.h>
 
@@ -147,10 +148,18 @@ void file_keys_take_edit(struct file_keys *keys, const struct receiver_options *
             keys->values[i] = new.values[i];
 }
 
-void file_keys_write(const struct file_keys *keys, struct writer *writer) {
-    writer_put(writer, 2, FILE_KEY_VALUES);
-    for (size_t i = 0; i < FILE_KEY_VALUES; i++)
+static void write_values(const struct file_keys *keys, unsigned count, struct writer *writer) {
+    writer_put(writer, 2, count);
+    for (size_t i = 0; i < count; i++)
         writer_put(writer, 4, keys->values[i]);
+}
+
+void file_keys_write(const struct file_keys *keys, struct writer *writer) {
+    write_values(keys, FILE_KEY_VALUES, writer);
+}
+
+void file_keys_store(const struct file_keys *keys, struct writer *writer) {
+    write_values(keys, place_of(KEY_LATER), writer);
 }
 
 void file_keys_read(struct file_keys *keys, struct reader *reader) {

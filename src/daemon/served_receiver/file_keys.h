@@ -57,5 +57,8 @@ void file_keys_take_edit(struct file_keys *keys, const struct receiver_options *
                          const struct receiver_options *after);
 
 void file_keys_write(const struct file_keys *keys, struct writer *writer);
+/* The same without the later keys. They stop no standby, and the next statement brings them back.
+ */
+void file_keys_store(const struct file_keys *keys, struct writer *writer);
 /* Those that the writer's release did not have stay as they are. */
 void file_keys_read(struct file_keys *keys, struct reader *reader);

@@ -306,7 +306,7 @@ void primary_settings_write(const struct primary_settings *self, struct writer *
     writer_put(writer, 4, self->accepted);
     writer_put(writer, 4, self->moved_tags);
     writer_put(writer, 1, self->keys_known);
-    file_keys_write(&self->keys, writer);
+    file_keys_store(&self->keys, writer);
 }
 
 void primary_settings_read(struct primary_settings *self, const struct receiver_options *own,

@@ -80,7 +80,7 @@ bool primary_settings_is_accepted(const struct primary_settings *self, const str
  * As part of the stored record. The numbers are sizes in bytes:
  *
  *   for each holding register, its state 1 and its value 2; the state of CHECKSUM 1; CHECKSUM 4;
- *   `matched_crc` 2; `accepted` 4; `moved_tags` 4; `keys_known` 1; the keys, as in a statement
+ *   `matched_crc` 2; `accepted` 4; `moved_tags` 4; `keys_known` 1; the keys, from file_keys_store()
  */
 void primary_settings_write(const struct primary_settings *self, struct writer *writer);
 void primary_settings_read(struct primary_settings *self, const struct receiver_options *own,

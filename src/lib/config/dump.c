@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "config/curve_keys.h"
 #include "config/parameter_text.h"
-#include "config/plain_keys.h"
+#include "config/plain_values.h"
 #include "config/receiver_keys.h"
 #include "config/scaling_keys.h"
 #include "config/warnings.h"
@@ -136,13 +136,20 @@ static void add_deadband(struct entry *entry, const struct receiver_settings *re
 
 static void add_plain_keys(struct entry *entry, const struct receiver_settings *receiver,
                            unsigned input, enum key_home home) {
+    struct scaling scaling = scaling_as_written(receiver, input);
     for (const struct plain_key *key = plain_keys; key < plain_keys + PLAIN_KEY_COUNT; key++) {
-        char text[KEY_TEXT_SIZE], quoted[2 * KEY_TEXT_SIZE + 1];
-        if (key->member.home != home || !plain_key_text(key, receiver, input, text))
+        if (key->member.home != home)
             continue;
-        dump_quoted(text, quoted, sizeof quoted);
-        ADD_KEY(entry, "%s = %s", key->name,
-                key->form == PLAIN_FLAG || key->form == PLAIN_WHOLE ? text : quoted);
+        struct plain_text text = plain_key_text(key, receiver, input, &scaling);
+        if (text.is_default)
+            continue;
+        char quoted[2][2 * PLAIN_TEXT_SIZE + 1];
+        for (unsigned i = 0; i < 2; i++)
+            dump_quoted(text.parts[i].whole, quoted[i], sizeof quoted[i]);
+        if (text.count == 2)
+            ADD_KEY(entry, "%s = [%s, %s]", key->name, quoted[0], quoted[1]);
+        else
+            ADD_KEY(entry, "%s = %s", key->name, text.is_text ? quoted[0] : text.parts[0].whole);
     }
 }
 
@@ -164,6 +171,7 @@ static struct entry describe_input(const struct receiver_settings *receiver,
     add_deadband(&entry, receiver, input);
     if (options->trim && options->trim->type == type)
         add_trim(&entry, options->trim, database->holding[HOLDING_UNIT]);
+    add_plain_keys(&entry, receiver, input, HOME_FILTERS);
     add_plain_keys(&entry, receiver, input, HOME_ENTRY);
     char intended[DOUBTS_TEXT_SIZE];
     doubts_text(receiver->entries[input].intended, "\"", intended);

@@ -2,6 +2,7 @@
 
 #include "base/intern.h"
 #include "base/text.h"
+#include "config/backup_keys.h"
 #include "config/curve_keys.h"
 #include "config/names.h"
 #include "config/plain_keys.h"
@@ -104,13 +105,13 @@ void section_input(struct section *section, struct receiver_settings *receiver, 
     const struct input_type *type = database_input_type(database, input);
     struct input_options *options = &receiver->options.inputs[input];
     read_current_range(section, type, &options->current_range);
+    receiver->entries[input].intended = (uint16_t)section_intended(section, DOUBTS_OF_INPUT);
     section_plain_keys(section, receiver, input);
     struct trim trim = {0};
     read_trim(section, type, database->holding[HOLDING_UNIT], &trim);
     options->rtd_curve = section_rtd_curve(section, type, curve, &trim.curve);
     if ((trim.type || trim.curve.r0 > 0) && !(options->trim = intern_bytes(&trim, sizeof trim)))
         section_error(section, "trim", "out of memory");
-    receiver->entries[input].intended = (uint16_t)section_intended(section, DOUBTS_OF_INPUT);
     section_scaling(section, receiver, input);
 }
 
@@ -154,6 +155,16 @@ void section_inputs(struct section *receiver_section, struct receiver_settings *
                           first);
         section_finish(&section);
     }
+}
+
+void inputs_settle_backups(struct receiver_settings *receiver, struct diagnostics *diagnostics) {
+    char why[BACKUP_FAULT_SIZE];
+    for (unsigned input = 0; input < INPUT_COUNT; input++)
+        if (!receiver->entries[input].in_io_list && !backup_settle(receiver, input, why))
+            diagnostics_error(diagnostics,
+                              receiver->entries[input].line ? receiver->entries[input].line
+                                                            : receiver->line,
+                              "backup of input %u: %s", input + 1, why);
 }
 
 void input_make_spare(struct receiver_settings *receiver, unsigned input) {

@@ -8,6 +8,8 @@ void section_inputs(struct section *receiver_section, struct receiver_settings *
 
 /* Reads the keys of one input, but for `input` and `absent`. */
 void section_input(struct section *section, struct receiver_settings *receiver, unsigned input);
+/* Once the receiver has all its inputs. The I/O list does this for its own rows. */
+void inputs_settle_backups(struct receiver_settings *receiver, struct diagnostics *diagnostics);
 /* As an entry with only spare = true does. */
 void input_make_spare(struct receiver_settings *receiver, unsigned input);
 

@@ -42,6 +42,8 @@ static void report_by_column(const struct io_row *row, const struct diagnostics 
             message += strlen(key) + strlen(": ");
         if (column == COLUMN_OUTPUT_LOW && !row->cells[column][0])
             column = COLUMN_LOW;
+        if (column == COLUMN_VALID_LOW && !row->cells[column][0])
+            column = COLUMN_VALID_HIGH;
         io_row_report(row, found->items[i].severity, column, "%s", message);
     }
 }

@@ -35,10 +35,13 @@ const char *io_column_name(enum io_column column) {
     if (names[column])
         return names[column];
     const struct plain_key *key = plain_key_of_column(column);
-    return key->title ? key->title : key->name;
+    return key->titles[0] ? key->titles[column - key->column] : key->name;
 }
 
 bool io_column_is_measured(enum io_column column) {
+    const struct plain_key *key = plain_key_of_column(column);
+    if (key)
+        return plain_key_is_quantity(key);
     return (column >= COLUMN_LOW && column <= COLUMN_DEADBAND && column != COLUMN_UNITS) ||
            (column >= COLUMN_MEASURED_LOW && column <= COLUMN_ACTUAL_HIGH) ||
            column == COLUMN_RANGE;

@@ -39,6 +39,16 @@ enum io_column {
     COLUMN_TERMINAL,
     /* These are known only by their very names, since a plant may have a "Damping (ms)". */
     COLUMN_RTD_CURVE,
+    COLUMN_VALID_LOW,
+    COLUMN_VALID_HIGH,
+    COLUMN_OPEN_DELAY,
+    COLUMN_SPIKE,
+    COLUMN_SPIKE_TIME,
+    COLUMN_DAMPING,
+    COLUMN_ALARM_DELAY,
+    COLUMN_FROZEN_AFTER,
+    COLUMN_BACKUP,
+    COLUMN_DRIFT_LIMIT,
     COLUMN_COUNT
 };
 

@@ -118,21 +118,28 @@ static void add_scaling(const struct io_draft *draft) {
     }
 }
 
+/* As text with its unit. */
+static void set_quantity(const struct io_draft *draft, enum io_column column,
+                         config_setting_t *setting) {
+    struct quantity figure;
+    if (!io_row_figure(draft->row, column, draft->unit, &figure))
+        return;
+    char number[NUMBER_TEXT_SIZE], text[2 * NUMBER_TEXT_SIZE];
+    number_text_shortest(figure.value, 0, number);
+    snprintf(text, sizeof text, "%s %s", number,
+             figure.unit[0] || draft->stands_for
+                 ? figure.unit
+                 : input_type_unit(draft->type, draft->receiver_unit));
+    config_setting_set_string(setting, text);
+}
+
 static void add_limits(const struct io_draft *draft) {
-    for (enum io_column column = COLUMN_LOW_ALARM; column <= COLUMN_DEADBAND; column++) {
-        struct quantity figure;
-        if (!draft->row->cells[column][0] ||
-            (column != COLUMN_DEADBAND && add_words(draft, column)) ||
-            !io_row_figure(draft->row, column, draft->unit, &figure))
-            continue;
-        char number[NUMBER_TEXT_SIZE], text[2 * NUMBER_TEXT_SIZE];
-        number_text_shortest(figure.value, 0, number);
-        snprintf(text, sizeof text, "%s %s", number,
-                 figure.unit[0] || draft->stands_for
-                     ? figure.unit
-                     : input_type_unit(draft->type, draft->receiver_unit));
-        add_string(draft, io_column_name(column), text);
-    }
+    for (enum io_column column = COLUMN_LOW_ALARM; column <= COLUMN_DEADBAND; column++)
+        if (draft->row->cells[column][0] &&
+            (column == COLUMN_DEADBAND || !add_words(draft, column)))
+            set_quantity(
+                draft, column,
+                config_setting_add(draft->keys, io_column_name(column), CONFIG_TYPE_STRING));
 }
 
 static void add_safety(const struct io_draft *draft) {
@@ -160,6 +167,19 @@ static void add_bool(const struct io_draft *draft, const char *key, bool flag) {
     config_setting_set_bool(config_setting_add(draft->keys, key, CONFIG_TYPE_BOOL), flag);
 }
 
+static void add_whole(const struct io_draft *draft, const char *key, unsigned number) {
+    config_setting_set_int(config_setting_add(draft->keys, key, CONFIG_TYPE_INT), (int)number);
+}
+
+static void add_bounds(const struct io_draft *draft, const struct plain_key *key) {
+    config_setting_t *list = config_setting_add(draft->keys, key->name, CONFIG_TYPE_LIST);
+    for (enum io_column column = key->column; column <= key->column + 1; column++) {
+        config_setting_t *end = config_setting_set_string_elem(list, -1, "none");
+        if (draft->row->cells[column][0])
+            set_quantity(draft, column, end);
+    }
+}
+
 static void add_plain_key(const struct io_draft *draft, const struct plain_key *key) {
     const struct io_row *row = draft->row;
     const char *text;
@@ -175,12 +195,32 @@ static void add_plain_key(const struct io_draft *draft, const struct plain_key *
         break;
     case PLAIN_WHOLE:
         if (cell_whole_number(row->cells[key->column], 0, INT32_MAX, &number))
-            config_setting_set_int(config_setting_add(draft->keys, key->name, CONFIG_TYPE_INT),
-                                   (int)number);
+            add_whole(draft, key->name, number);
         else
             io_row_refuse(row, key->column, "a whole number");
         break;
+    case PLAIN_DIFFERENCE:
+        set_quantity(draft, key->column,
+                     config_setting_add(draft->keys, key->name, CONFIG_TYPE_STRING));
+        break;
+    case PLAIN_BOUNDS:
+        add_bounds(draft, key);
+        break;
+    case PLAIN_INPUT:
+        if (cell_whole_number(row->cells[key->column], 1, INPUT_COUNT, &number))
+            add_whole(draft, key->name, number);
+        else
+            add_string(draft, key->name, cell_text(row->cells[key->column]));
+        break;
     }
+}
+
+/* Those of the filters need the row's type and unit. */
+static void add_plain_keys(const struct io_draft *draft, bool filters) {
+    for (const struct plain_key *key = plain_keys; key < plain_keys + PLAIN_KEY_COUNT; key++)
+        if ((key->member.home == HOME_FILTERS) == filters &&
+            has_any(draft->row, key->column, key->column + (key->form == PLAIN_BOUNDS)))
+            add_plain_key(draft, key);
 }
 
 /* A tag or a type can make the input spare too. Returns whether it is. */
@@ -297,9 +337,7 @@ static bool read_units(struct io_draft *draft) {
 
 void io_draft_add_keys(struct io_draft *draft) {
     const struct io_row *row = draft->row;
-    for (const struct plain_key *key = plain_keys; key < plain_keys + PLAIN_KEY_COUNT; key++)
-        if (row->cells[key->column][0])
-            add_plain_key(draft, key);
+    add_plain_keys(draft, false);
     bool spare = settle_spare(draft);
     add_safety(draft);
     add_intended(draft);
@@ -309,5 +347,6 @@ void io_draft_add_keys(struct io_draft *draft) {
         add_scaling(draft);
         add_limits(draft);
         add_curve(draft);
+        add_plain_keys(draft, true);
     }
 }

@@ -4,7 +4,7 @@
 #include "config/io_columns.h"
 #include "config/names.h"
 #include "config/parameter_text.h"
-#include "config/plain_keys.h"
+#include "config/plain_values.h"
 #include "config/quantity.h"
 #include "config/scaling_keys.h"
 #include "config/warnings.h"
@@ -155,9 +155,13 @@ static void set_type(struct row *row) {
 
 static void set_plain_keys(struct row *row) {
     for (const struct plain_key *key = plain_keys; key < plain_keys + PLAIN_KEY_COUNT; key++) {
-        char text[KEY_TEXT_SIZE];
-        if (plain_key_text(key, row->receiver, row->input, text))
-            set_text(row, key->column, key->form == PLAIN_FLAG ? "yes" : text);
+        struct plain_text text = plain_key_text(key, row->receiver, row->input, &row->scaling);
+        for (unsigned i = 0; i < text.count && !text.is_default; i++) {
+            if (plain_key_is_quantity(key))
+                SET_CELL(row, key->column + i, "%s", text.parts[i].bare);
+            else
+                set_text(row, key->column, key->form == PLAIN_FLAG ? "yes" : text.parts[i].bare);
+        }
     }
 }
 
@@ -182,14 +186,14 @@ static bool make_row(struct row *row, const struct receiver_settings *receiver, 
         row->cells[column][0] = '\0';
     SET_CELL(row, COLUMN_RECEIVER, "%u", receiver->address);
     SET_CELL(row, COLUMN_INPUT, "%u", input + 1);
+    set_figures(row);
     set_plain_keys(row);
     if (options->spare && !options->label[0])
         SET_CELL(row, COLUMN_TAG, "SPARE");
-    set_figures(row);
     for (enum io_column column = 0; column < COLUMN_COUNT; column++)
         if (io_column_holds_figures(column))
             avoid_three_decimals(row->cells[column]);
-    if (!options->spare || has_figures(row) ||
+    if (!options->spare || has_figures(row) || options->filters ||
         database->holding[HOLDING_IPTYSF + input] != SAFETY_UPSCALE << 8)
         set_type(row);
     row->cells[COLUMN_SPARE][0] = '\0'; /* the tag or the type can mostly say it */

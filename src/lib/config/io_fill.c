@@ -1,4 +1,5 @@
 /* Gives the rows of an I/O list to their receivers, in both readings where those can differ. */
+#include "config/backup_keys.h"
 #include "config/former_reading.h"
 #include "config/input_keys.h"
 #include "config/io_apply.h"
@@ -51,6 +52,11 @@ static uint64_t try_row(struct io_row row, const struct receiver_settings *recei
     return blamed;
 }
 
+static uint64_t with_other_end(uint64_t columns, enum io_column low) {
+    uint64_t both = COLUMN_BIT(low) | COLUMN_BIT(low + 1);
+    return columns & both ? columns | both : columns;
+}
+
 /*
  * For a row that the former reading takes, so that it must still pass the check. Leaves out each
  * cell that is new and has an error. Returns the row to apply.
@@ -64,8 +70,7 @@ static const struct io_row *without_new_errors(struct io_list *list,
         AUTO(diagnostics_clear) struct diagnostics found = {.file = ""};
         struct receiver_settings copy;
         uint64_t blamed = try_row(*row, receiver, input, &copy, &found);
-        if (blamed & (COLUMN_BIT(COLUMN_LOW) | COLUMN_BIT(COLUMN_HIGH)))
-            blamed |= COLUMN_BIT(COLUMN_LOW) | COLUMN_BIT(COLUMN_HIGH);
+        blamed = with_other_end(with_other_end(blamed, COLUMN_LOW), COLUMN_VALID_LOW);
         bool left_out = false;
         for (enum io_column column = 0; column < COLUMN_COUNT; column++)
             if (blamed & COLUMN_BIT(column) && row->header->columns[column].named)
@@ -130,6 +135,22 @@ static void make_rest_spare(const struct io_list *list, struct receiver_settings
                      receiver->address, inputs_text(unlisted).text);
 }
 
+static void settle_backups(struct io_list *list, struct receiver_settings *receiver) {
+    const struct io_header *header = &list->table->header;
+    for (unsigned input = 0; input < INPUT_COUNT; input++) {
+        const struct input_entry *entry = &receiver->entries[input];
+        char why[BACKUP_FAULT_SIZE];
+        if (!entry->in_io_list || backup_settle(receiver, input, why))
+            continue;
+        if (!io_column_is_new(list->table, COLUMN_BACKUP))
+            io_cell_report(list->diagnostics, SEVERITY_ERROR, header, entry->line, COLUMN_BACKUP,
+                           "%s", why);
+        else if (!((receiver->intended | entry->intended) & DOUBT_BIT(DOUBT_UNUSED_CELL)))
+            io_cell_report(&list->unused_cells, SEVERITY_WARNING, header, entry->line,
+                           COLUMN_BACKUP, "%s; so the cell is not used", why);
+    }
+}
+
 static bool has_entries(const struct receiver_settings *receiver) {
     for (unsigned input = 0; input < INPUT_COUNT; input++)
         if (receiver->entries[input].line)
@@ -156,6 +177,9 @@ void io_list_fill(struct io_list *list, struct receiver_settings *receiver) {
                      "receiver %u: the I/O list has no row for it, so its inputs have the factory "
                      "settings",
                      receiver->address);
+    list->diagnostics->file = list->path;
+    settle_backups(list, receiver);
+    list->diagnostics->file = own_file;
 }
 
 static void report_missing_receiver(const struct io_list *list, unsigned address, unsigned row) {

@@ -219,9 +219,16 @@ static struct io_title title_of_words(const char *upper, const char *lower) {
 }
 
 struct io_title io_title_read(const char *cell) {
-    for (enum io_column column = COLUMN_RTD_CURVE; column < COLUMN_COUNT; column++)
-        if (strcasecmp(cell, io_column_name(column)) == 0)
-            return (struct io_title){column, RANK_WORDS, "", FORM_PLAIN};
+    size_t length = strcspn(cell, " ([");
+    for (enum io_column column = COLUMN_RTD_CURVE; strchr(cell, '_') && column < COLUMN_COUNT;
+         column++) {
+        const char *name = io_column_name(column);
+        if (strlen(name) != length || strncasecmp(cell, name, length) != 0)
+            continue;
+        const char *unit = cell[length] ? io_title_unit(cell + length) : "";
+        if (unit)
+            return (struct io_title){column, RANK_WORDS, unit, FORM_PLAIN};
+    }
     struct io_title former = io_title_former(cell);
     return former.column < COLUMN_COUNT || !cell[0] || isdigit((uint8_t)cell[0])
                ? former

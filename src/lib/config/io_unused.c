@@ -176,9 +176,14 @@ static void warn_of_two_ranges(const struct warner *warner, int others[2]) {
 static enum io_column misspelt_column(const struct warner *warner, const char *title) {
     const char *missing[COLUMN_COUNT];
     size_t count = 0;
-    for (enum io_column column = COLUMN_LOW_ALARM; column <= COLUMN_OUTPUT_HIGH; column++)
-        if (!has(warner, column))
+    for (enum io_column column = COLUMN_LOW_ALARM; column < COLUMN_COUNT; column++)
+        if (!has(warner, column) && (column <= COLUMN_OUTPUT_HIGH || column >= COLUMN_RTD_CURVE))
             missing[count++] = io_column_name(column);
+    char key[NAME_KEY_SIZE];
+    name_key(title, key);
+    for (size_t i = 0; i < count; i++)
+        if (name_is_among(missing[i], key))
+            return io_column_for_key(missing[i]);
     const char *closest = text_closest(title, missing, count);
     bool alike =
         closest && strlen(title) + 2 >= strlen(closest) && strlen(title) <= strlen(closest) + 2;

@@ -1,4 +1,5 @@
 shared_sources += files(
+  'backup_keys.c',
   'configuration.c',
   'curve_keys.c',
   'diagnostics.c',
@@ -27,6 +28,7 @@ shared_sources += files(
   'parameter_text.c',
   'pair_keys.c',
   'plain_keys.c',
+  'plain_values.c',
   'port_keys.c',
   'quantity.c',
   'receiver_keys.c',

@@ -115,3 +115,26 @@ bool quantity_to_output(struct quantity quantity, const struct scaling *scaling,
     *value = tidy(difference ? share * fabs(output_span) : range->output[0] + share * output_span);
     return true;
 }
+
+static double unit_slope(const struct scaling *scaling) {
+    return fabs(scaling_engineering(scaling, 1) - scaling_engineering(scaling, 0));
+}
+
+bool quantity_to_unscaled(struct quantity quantity, const struct scaling *scaling, bool difference,
+                          double *value) {
+    double own = quantity.value;
+    if (quantity.unit[0] && strcmp(quantity.unit, scaling_unit(scaling)) != 0) {
+        if (!quantity_to_measurement(quantity, scaling->type, scaling->unit, difference, &own))
+            return false;
+        if (scaling->current_range) {
+            *value = tidy(own);
+            return true;
+        }
+    }
+    *value = difference ? tidy(own / unit_slope(scaling)) : scaling_measurement(scaling, own) + 0.0;
+    return true;
+}
+
+double quantity_from_unscaled(double value, const struct scaling *scaling, bool difference) {
+    return tidy(difference ? value * unit_slope(scaling) : scaling_engineering(scaling, value));
+}

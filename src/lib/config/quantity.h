@@ -31,3 +31,11 @@ bool quantity_to_measurement(struct quantity quantity, const struct input_type *
 /* In output units. Also takes "counts", which are those, and "%" if the range is given. */
 bool quantity_to_output(struct quantity quantity, const struct scaling *scaling,
                         const struct input_range *range, bool difference, double *value);
+
+/*
+ * In degrees C, mV, ohm or mA, as the model has a measurement before its scaling. A quantity with
+ * no unit is in scaling_unit(), and so is what the second gives back.
+ */
+bool quantity_to_unscaled(struct quantity quantity, const struct scaling *scaling, bool difference,
+                          double *value);
+double quantity_from_unscaled(double value, const struct scaling *scaling, bool difference);

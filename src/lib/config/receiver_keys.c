@@ -1,6 +1,7 @@
 #include "config/receiver_keys.h"
 
 #include "base/text.h"
+#include "config/backup_keys.h"
 #include "config/input_keys.h"
 #include "config/scaling_keys.h"
 #include "config/warnings.h"
@@ -205,9 +206,13 @@ void section_receiver(struct section *section, const struct source_list *sources
     read_header(section, &receiver->database);
     section_default_output(section, receiver);
     receiver->intended = section_intended(section, DOUBTS_OF_RECEIVER);
+    struct backup_tags backup_tags = {0};
+    receiver->backup_tags = &backup_tags;
     section_inputs(section, receiver);
     if (io_list)
         io_list_fill(io_list, receiver);
+    inputs_settle_backups(receiver, section->diagnostics);
+    receiver->backup_tags = NULL;
     read_checksum(section, receiver);
     database_store_checksum(&receiver->database);
     receiver->options.configured = receiver->database;

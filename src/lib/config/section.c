@@ -8,7 +8,7 @@
 #include <string.h>
 
 #define SHOWN_SIZE 64
-#define LIST_TEXT_SIZE 512
+#define LIST_TEXT_SIZE 640
 
 static void show_value(const config_setting_t *setting, char text[SHOWN_SIZE]) {
     double number;

@@ -10,7 +10,7 @@
 
 #include <libconfig.h>
 
-#define SECTION_KEYS_MAX 40
+#define SECTION_KEYS_MAX 48
 
 struct section {
     const config_setting_t *group;

@@ -1,6 +1,9 @@
 #include "config/settings.h"
 
+#include "base/intern.h"
+
 #include <stdio.h>
+#include <string.h>
 
 const char *const role_names[5] = {"answer", "listen", "primary", "standby"};
 
@@ -40,6 +43,14 @@ struct input_range input_range_in_registers(struct input_range range,
         range.signal[1] = CURRENT_FULL_MA;
     }
     return range;
+}
+
+bool input_set_filters(struct input_options *options, const struct input_filters *filters) {
+    static const char zeros[sizeof *filters];
+    const size_t first = offsetof(struct input_filters, has_valid);
+    bool any = memcmp((const char *)filters + first, zeros, sizeof *filters - first) != 0;
+    options->filters = any ? intern_bytes(filters, sizeof *filters) : NULL;
+    return !any || options->filters;
 }
 
 void input_range_parameters(const struct input_range *range, double offset,

@@ -94,6 +94,9 @@ struct input_range {
 struct input_range input_range_in_registers(struct input_range range,
                                             const struct input_options *options);
 
+/* Keeps a copy, or NULL if they are all off. False without memory. */
+bool input_set_filters(struct input_options *options, const struct input_filters *filters);
+
 /* Sets IPZERO, GAIN and OPZERO. */
 void input_range_parameters(const struct input_range *range, double offset,
                             double parameters[PARAMETER_COUNT]);
@@ -113,6 +116,7 @@ struct input_entry {
     const struct terminal *terminal;        /* as its source tells; from intern_bytes(), or NULL */
 };
 
+struct backup_tags;
 struct input_readings;
 
 struct receiver_settings {
@@ -127,7 +131,8 @@ struct receiver_settings {
     /* See former_reading.h. */
     const struct input_readings *readings[INPUT_COUNT]; /* from intern_bytes(), or NULL */
     uint32_t former_inputs;
-    bool checksum_is_fixed; /* the file gives `checksum`, and no `cloned_crc` */
+    bool checksum_is_fixed;          /* the file gives `checksum`, and no `cloned_crc` */
+    struct backup_tags *backup_tags; /* only while it is read; see backup_keys.h */
     /* Past the listed transmitters, these are for the ones that a master may add. */
     struct binding bindings[TRANSMITTER_COUNT];
 };

@@ -6,8 +6,9 @@
 #include "config/curve_keys.h"
 #include "config/document.h"
 #include "config/engineering_units.h"
-#include "config/plain_keys.h"
+#include "config/plain_values.h"
 #include "config/receiver_keys.h"
+#include "config/scaling_keys.h"
 #include "receiver/changes.h"
 
 #include <fcntl.h>
@@ -92,18 +93,26 @@ static void set_flag(json_t *settings, const char *key, bool flag) {
     set(settings, key, flag ? "true" : "false");
 }
 
+static void add_plain_keys(json_t *settings, const struct receiver_settings *receiver,
+                           unsigned index, enum key_home home) {
+    struct scaling scaling = scaling_as_written(receiver, index);
+    for (const struct plain_key *key = plain_keys; key < plain_keys + PLAIN_KEY_COUNT; key++) {
+        if (key->member.home != home)
+            continue;
+        struct plain_text text = plain_key_text(key, receiver, index, &scaling);
+        if (text.count == 2 && !text.is_default)
+            text_append(text.parts[0].whole, PLAIN_TEXT_SIZE, " to %s", text.parts[1].whole);
+        set(settings, key->name, text.parts[0].whole);
+    }
+}
+
 static json_t *outline_input(const struct receiver_settings *receiver,
                              const struct database *database, unsigned index) {
     const struct input_options *options = &receiver->options.inputs[index];
     struct engineering engineering = engineering_of(receiver, database, index);
     char text[SETTING_TEXT_SIZE];
     json_t *settings = json_object();
-    for (const struct plain_key *key = plain_keys; key < plain_keys + PLAIN_KEY_COUNT; key++) {
-        char value[KEY_TEXT_SIZE];
-        plain_key_text(key, receiver, index, value);
-        if (key->member.home != HOME_ENTRY)
-            set(settings, key->name, value);
-    }
+    add_plain_keys(settings, receiver, index, HOME_OPTIONS);
     const unsigned addresses[] = {HOLDING_IPTYSF + index, parameter_register(GAIN, index),
                                   parameter_register(LOW_ALARM, index),
                                   parameter_register(HIGH_ALARM, index)};
@@ -119,6 +128,7 @@ static json_t *outline_input(const struct receiver_settings *receiver,
     set(settings, "rtd_curve",
         engineering.scaling.type->kind == KIND_RTD ? rtd_curve_text(options).text
                                                    : rtd_curve_names[RTD_PT100]);
+    add_plain_keys(settings, receiver, index, HOME_FILTERS);
     return json_pack("{sb so}", "range_given", engineering.range.given, "settings", settings);
 }
 

@@ -19,6 +19,7 @@ static const char *const names[DOUBT_COUNT] = {
     [DOUBT_WRONG_SENSOR] = "wrong-sensor",
     [DOUBT_WRONG_TERMINAL] = "wrong-terminal",
     [DOUBT_OWN_KEYS] = "differs-from-primary",
+    [DOUBT_SHORT_SPIKE] = "short-spike",
     [DOUBT_UNUSED_COLUMN] = "unused-column",
     [DOUBT_SKIPPED_ROW] = "skipped-row",
     [DOUBT_SHARED_TRANSMITTER] = "shared-transmitter",

@@ -25,6 +25,22 @@ struct current_range {
     char unit[RANGE_UNIT_MAX + 1];
 };
 
+/* Zero is off. The padding is zero too, for intern_bytes(). */
+struct input_filters {
+    /* The file's. The quantities apply only while the input measures in the same unit. */
+    const struct input_type *type;
+    bool has_valid;
+    /* Quantities are in degrees C, mV, ohm or mA. An end that is not given is infinite. */
+    double valid[2];
+    double spike, drift_limit; /* differences */
+    unsigned open_delay_ms;
+    unsigned spike_ms; /* 0 for the default, which the daemon works out */
+    unsigned damping_ms, alarm_delay_ms, frozen_after_s;
+    unsigned backup; /* that input's number, from 1 */
+};
+
+#define SPIKE_MS_DEFAULT 1000
+
 struct input_options {
     char label[LABEL_MAX + 1];
     const char *description; /* from intern(), or NULL */
@@ -34,6 +50,7 @@ struct input_options {
     double deadband;                           /* in output units, under the file's scaling */
     const struct trim *trim;                   /* from intern_bytes(), or NULL */
     const struct current_range *current_range; /* likewise */
+    const struct input_filters *filters;       /* likewise; NULL if none is set */
 };
 
 /* Each is NULL for none. */
