@@ -693,7 +693,7 @@ a *push* first. The input has its open alarm in these cases:
 
 The daemon reads each unit's CHECKSUM with its values. When that changes, it
 reads the settings before it uses another value, which takes 1.1 s at 9600 baud.
-An input with a new scaling waits for one of the unit's own scans as well.
+A transmitter with a new scaling waits for one of the unit's own scans as well.
 Meanwhile the last values stand, up to *stale_after_ms*. So a master that
 changes a unit's settings every few seconds, or those of many units at once, can
 make their transmitters fail. They also fail, after the grace time, while the

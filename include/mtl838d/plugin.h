@@ -103,7 +103,6 @@ struct mtl838d_hardware_scan {
     unsigned address, position; /* the unit's, and the transmitter's in the unit, from 0 */
     const struct mtl838d_hardware_settings *settings;
     const uint16_t *image;  /* MTL838D_IMAGE_COUNT registers from 30001, as of one moment */
-    uint32_t unsettled;     /* the channels whose outputs may be from before those settings */
     unsigned highways_seen; /* that it has ever had */
 };
 

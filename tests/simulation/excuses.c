@@ -5,7 +5,8 @@
 
 /* From a fault's end until its input must be live. */
 #define RECOVERY_TIME (10 * SECOND)
-/* A reading's age counts from the end of its module's reads, and a highway's scan takes a second.
+/* A reading's age counts from the end of its module's reads, and the scan of a highway or a unit
+ * takes a second.
  */
 #define READING_TIME (300 * MS)
 #define HIGHWAY_READING_TIME (1400 * MS)
@@ -20,12 +21,13 @@ static bool is_on_highway(int sensor) {
 }
 
 static usec_t reading_time(int sensor) {
-    return is_on_highway(sensor) ? HIGHWAY_READING_TIME
-                                 : READING_TIME + design.heartbeat * ROUND_TIME;
+    return is_on_highway(sensor) || design.units ? HIGHWAY_READING_TIME
+                                                 : READING_TIME + design.heartbeat * ROUND_TIME;
 }
 
 usec_t start_time(void) {
-    return stale_after() + design.warm_up_ms * MS + 2 * SECOND;
+    usec_t settings_time = design.units ? design.modules * 2 * SETTINGS_COST : 0;
+    return stale_after() + design.warm_up_ms * MS + settings_time + 2 * SECOND;
 }
 
 /* The manual has stale_after_ms allow for a try of each module that is silent at the same time. */
@@ -57,6 +59,8 @@ static bool device_may_be_flagged(unsigned side, unsigned device) {
     usec_t since = now - RECOVERY_TIME - ridden_out - warm_up;
     if (module && warm_up_is_long())
         ridden_out = 0;
+    if (module && fields[side].devices[device].deaf_to_highway_until > since)
+        return true; /* a unit says so itself, so there is no grace time */
     /* Its last reply may have been the other master's, so there is no value to hold. */
     if (module &&
         (had_trouble(side, TROUBLE_OTHER_MASTER, since) || line_is_overloaded(side, since)))

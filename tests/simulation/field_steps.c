@@ -1,5 +1,6 @@
 /* The field's faults. Each tells trouble.h how long it keeps a device from giving its readings. */
 #include "plant/expected.h"
+#include "plant/units.h"
 #include "steps.h"
 #include "trouble.h"
 
@@ -167,6 +168,25 @@ static bool second_client(const struct step *step) {
     return true;
 }
 
+static bool unit_rescaled(const struct step *step) {
+    if (!design.units)
+        return false;
+    unit_rescale(module_of(step));
+    trouble_add(step->side, module_of(step)->index, SETTINGS_COST);
+    return true;
+}
+
+/* The unit answers, and says that its transmitter has failed. */
+static bool unit_deaf(const struct step *step) {
+    struct field_device *unit = module_of(step);
+    if (!design.units || now < unit->deaf_to_highway_until + SECOND)
+        return false;
+    unit->deaf_to_highway_since = now;
+    unit->deaf_to_highway_until = now + step->duration;
+    trouble_add(step->side, unit->index, step->duration + SECOND);
+    return true;
+}
+
 static unsigned sensor_of(const struct step *step) {
     unsigned of_modules = SENSORS_PER_MODULE * design.modules;
     unsigned index = step->target % (of_modules + (design.highways ? 4 : 0));
@@ -208,5 +228,7 @@ const struct step_kind field_steps[] = {
     {"second-client", second_client},
     {"sensor-broken", sensor_broken},
     {"reading-impossible", reading_impossible},
+    {"unit-rescaled", unit_rescaled},
+    {"unit-deaf", unit_deaf},
     {0},
 };

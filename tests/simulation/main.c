@@ -12,6 +12,7 @@ static const char usage[] =
     "  --seeds FIRST-LAST  run these seeds, and list those that break a rule (1-1000)\n"
     "  --seed N            run one, cut it down to what a failure needs, and tell its story\n"
     "  --pairs             the seeds choose pairs of boxes\n"
+    "  --plant KEY=VALUE   the seeds' plants all have this, as in a scene\n"
     "  --story             tell the story of each SCENE\n"
     "  --frames            the same, with every serial frame\n"
     "  --cut-down          print each of the seeds that fails as a scene\n"
@@ -24,6 +25,8 @@ static struct {
     usec_t plant_time;
     uint64_t polls, digest, steps[KINDS_MAX];
 } totals;
+
+static const char *plant_words[DESIGN_KEYS + 1];
 
 static struct outcome run(const struct scene *scene, const char *name, enum detail detail) {
     struct outcome outcome = scene_run(scene, detail);
@@ -46,6 +49,10 @@ static void run_seed(uint64_t seed, bool pair, bool cut_down, enum detail detail
     char name[32];
     snprintf(name, sizeof name, "%sseed %" PRIu64, pair ? "pair " : "", seed);
     scene_choose(&scene, seed, pair);
+    design = scene.design;
+    for (const char **word = plant_words; *word; word++)
+        design_parse(*word);
+    scene.design = design;
     struct outcome outcome = run(&scene, name, TELL_NOTHING);
     cut_down &= outcome.verdict.rule[0] != '\0';
     if (cut_down)
@@ -81,24 +88,25 @@ static bool read_range(const char *text, uint64_t range[2]) {
 }
 
 int main(int argc, char **argv) {
-    static const struct option options[] = {{"seeds", required_argument, NULL, 'S'},
-                                            {"seed", required_argument, NULL, 's'},
-                                            {"story", no_argument, NULL, 't'},
-                                            {"frames", no_argument, NULL, 'f'},
-                                            {"cut-down", no_argument, NULL, 'c'},
-                                            {"stop", no_argument, NULL, 'x'},
-                                            {"pairs", no_argument, NULL, 'p'},
-                                            {"help", no_argument, NULL, 'h'},
-                                            {0}};
+    static const struct option options[] = {
+        {"seeds", required_argument, NULL, 'S'}, {"seed", required_argument, NULL, 's'},
+        {"story", no_argument, NULL, 't'},       {"frames", no_argument, NULL, 'f'},
+        {"cut-down", no_argument, NULL, 'c'},    {"stop", no_argument, NULL, 'x'},
+        {"pairs", no_argument, NULL, 'p'},       {"plant", required_argument, NULL, 'P'},
+        {"help", no_argument, NULL, 'h'},        {0}};
     uint64_t seeds[2] = {1, 1000};
     bool seeds_given = false, cut_down = false, stop = false, pairs = false;
     enum detail detail = TELL_NOTHING;
+    size_t words = 0;
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
         bool names_seeds = option == 'S' || option == 's';
-        if (option == 'h' || option == '?' || (names_seeds && !read_range(optarg, seeds))) {
+        if (option == 'h' || option == '?' || (names_seeds && !read_range(optarg, seeds)) ||
+            (option == 'P' && (words == DESIGN_KEYS || !design_parse(optarg)))) {
             fputs(usage, option == 'h' ? stdout : stderr);
             return option == 'h' ? 0 : 64;
         }
+        if (option == 'P')
+            plant_words[words++] = optarg;
         seeds_given |= names_seeds;
         cut_down |= option == 's' || option == 'c';
         stop |= option == 'x';

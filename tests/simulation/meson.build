@@ -1,4 +1,4 @@
-# The daemon and two of its plugins in one program. Its own files take the place of sd-event, and of
+# The daemon and three of its plugins in one program. Its own files take the place of sd-event, and of
 # the daemon's threads, serial devices, log and plugin loader, which are then not linked.
 wrapped_calls = [
   'accept4', 'access', 'bind', 'clock_gettime', 'close', 'connect', 'fchmodat', 'flock', 'fsync',
@@ -10,7 +10,7 @@ foreach call : wrapped_calls
 endforeach
 
 linked_plugins = [plugin_common]
-foreach name : ['highway', 'modbus']
+foreach name : ['highway', 'modbus', 'mtl838b']
   linked_plugins += static_library(
     name + '_plugin', plugins[name],
     c_args: '-Dmtl838d_plugin=@0@_plugin'.format(name),
@@ -45,6 +45,7 @@ executable(
   'plant/modules.c',
   'plant/sensors.c',
   'plant/standby.c',
+  'plant/units.c',
   'rules.c',
   'run.c',
   'scene.c',

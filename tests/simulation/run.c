@@ -36,8 +36,7 @@ static void take_step(const struct step *step, struct outcome *outcome) {
 static void play(const struct scene *scene, const char *folder, struct outcome *outcome) {
     design = scene->design;
     chance = design.chance;
-    if (design.pair && design.port_b == PORT_B_SERIAL)
-        design.port_b = PORT_B_TCP; /* so that its master can move to a promoted standby */
+    design_settle();
     steps_begin(folder);
     status_rules_begin();
     for (unsigned i = 0; i < scene->count; i++)

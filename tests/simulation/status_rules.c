@@ -46,17 +46,24 @@ static void check_modules(unsigned side, const json_t *causes) {
     bool all_out = true,
          any_trouble = had_trouble(side, TROUBLE_OTHER_MASTER, now - 2 * FINDING_TIME);
     for (unsigned module = 0; module < design.modules; module++) {
-        const json_t *own =
-            find_cause(causes, "module-failed", "field", "module", MODULE_ADDRESS(module));
+        const struct field_device *device = &fields[side].devices[module];
+        const json_t *own = find_cause(causes, NULL, "field", "module", MODULE_ADDRESS(module));
         bool troubled = had_trouble(side, module, now - FINDING_TIME);
-        if (is_out(side, module))
+        bool deaf = device->deaf_to_highway_until > now - FINDING_TIME;
+        if (is_out(side, module) && deaf)
+            require(whole || own || find_cause(causes, "transmitter-failed", "", NULL, 0), side,
+                    causes, "status does not name the transmitter of unit", MODULE_ADDRESS(module));
+        else if (is_out(side, module))
             require(whole || integer_at(own, "affected_inputs") >= SENSORS_PER_MODULE, side, causes,
                     "status does not name, with its inputs, module", MODULE_ADDRESS(module));
         /* Elsewhere a neighbour's silence can cost a module a read. */
         if (design.link == LINK_SERIAL && design.slaves == SLAVES_PLAIN && !troubled)
             require(!own && !whole, side, causes, "status blames the sound module",
                     MODULE_ADDRESS(module));
-        all_out &= is_out(side, module);
+        bool gate = own && strcmp(text_at(own, "kind"), "unit-gate-closed") == 0;
+        require(!gate || (design.units && troubled), side, causes,
+                "status blames the gate of module", MODULE_ADDRESS(module));
+        all_out &= is_out(side, module) && !gate && !deaf;
         any_trouble |= troubled;
     }
     require(whole || !all_out, side, causes,

@@ -270,8 +270,8 @@ void sample_cache_update_from_hardware(struct sample_cache *cache, unsigned numb
     if (!entry || !entry->grace || age >= cache->stale_after ||
         !hardware_scan_from_plugin(&scan, given) || !keep_hardware(entry, &scan))
         return;
-    char reason[EXPLANATION_SIZE];
     if (hardware_transmitter_failed(&scan)) {
+        char reason[EXPLANATION_SIZE];
         snprintf(reason, sizeof reason, "module %u: it does not hear its transmitter %u",
                  scan.address, scan.position + 1);
         sample_cache_lose(cache, number, UINT32_MAX, MTL838D_FAILED, reason);
@@ -279,14 +279,9 @@ void sample_cache_update_from_hardware(struct sample_cache *cache, unsigned numb
         settle(entry, entry->heard_at);
         return;
     }
-    explain(entry, ~scan.unsettled, NULL);
-    if (scan.unsettled) {
-        snprintf(reason, sizeof reason, "module %u: its scaling has just been changed",
-                 scan.address);
-        sample_cache_lose(cache, number, scan.unsettled, MTL838D_PREPARING, reason);
-    }
+    explain(entry, UINT32_MAX, NULL);
     struct mtl838d_sample sample = hardware_sample(&scan);
-    sample_cache_update(cache, number, ~scan.unsettled, &sample, age);
+    sample_cache_update(cache, number, UINT32_MAX, &sample, age);
 }
 
 void sample_cache_lose(struct sample_cache *cache, unsigned number, uint32_t channels,

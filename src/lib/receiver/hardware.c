@@ -8,7 +8,7 @@ _Static_assert(MTL838D_HOLDING_COUNT == HOLDING_COUNT && MTL838D_IMAGE_COUNT == 
 
 bool hardware_scan_from_plugin(struct hardware_scan *scan,
                                const struct mtl838d_hardware_scan *given) {
-    *scan = (struct hardware_scan){given->address, given->position, .unsettled = given->unsettled,
+    *scan = (struct hardware_scan){given->address, given->position,
                                    .highways_seen = given->highways_seen};
     memcpy(scan->database.holding, given->settings->holding, sizeof scan->database.holding);
     memcpy(scan->image, given->image, sizeof scan->image);
@@ -96,10 +96,6 @@ static unsigned unit_index(const struct hardware_input *source, unsigned channel
     return transmitter_of(source->scan).first_input + channel;
 }
 
-static bool is_unsettled(const struct hardware_input *source, unsigned channel) {
-    return source->scan->unsettled & MTL838D_CHANNEL_BIT(channel);
-}
-
 /* By our own reading of the manual, so that a mistake in it cancels out. */
 static struct scaling unit_scaling(const struct hardware_input *source, unsigned channel) {
     return scaling_from_database(&source->scan->database, source->options->coding,
@@ -130,16 +126,15 @@ static enum mtl838d_unit raw_unit(const struct input_type *type) {
 
 static struct mtl838d_reading reference_of(const struct hardware_input *source) {
     struct mtl838d_reading output = source->sample->channels[REFERENCE_CHANNEL];
-    if (!reading_has_value(output) || is_unsettled(source, REFERENCE_CHANNEL) ||
+    if (!reading_has_value(output) ||
         end_of_range(database_format(&source->scan->database), output.value))
         return (struct mtl838d_reading){MTL838D_OPEN, 0};
     struct scaling scaling = unit_scaling(source, REFERENCE_CHANNEL);
     return (struct mtl838d_reading){raw_unit(scaling.type), undo(&scaling, output.value)};
 }
 
-static enum fault convert(const struct hardware_input *source, const struct input *input,
+static enum fault convert(const struct hardware_input *source, const struct input_type *type,
                           const struct scaling *theirs, double output, double *measurement) {
-    const struct input_type *type = input->scaling.type;
     const struct input_options *options = &source->options->inputs[source->index];
     bool open = has_alarm(source->scan, ALARM_OPEN, unit_index(source, source->channel));
     bool same = is_same_sensor(source, type);
@@ -175,16 +170,14 @@ static bool is_cut_short(const struct hardware_input *source, const struct scali
            (slope > 0 ? end : -end);
 }
 
-enum fault hardware_measure(const struct hardware_input *source, const struct input *input,
+enum fault hardware_measure(const struct hardware_input *source, const struct scaling *own,
                             double *measurement) {
     if (source->sample->channels[source->channel].unit == MTL838D_NO_DATA)
         return FAULT_NO_DATA;
-    if (is_unsettled(source, source->channel)) /* it stays as it was */
-        return input->fault == FAULT_NONE && isnan(*measurement) ? FAULT_NO_DATA : input->fault;
     struct scaling theirs = unit_scaling(source, source->channel);
     double value = 0, output = output_of(source->scan, unit_index(source, source->channel));
-    enum fault fault = convert(source, input, &theirs, output, &value);
-    if (fault == FAULT_NONE && is_cut_short(source, &input->scaling, &theirs, output, value))
+    enum fault fault = convert(source, own->type, &theirs, output, &value);
+    if (fault == FAULT_NONE && is_cut_short(source, own, &theirs, output, value))
         return FAULT_BEYOND_UNIT;
     if (fault == FAULT_NONE)
         *measurement = value;
@@ -211,8 +204,7 @@ const uint16_t *hardware_pass_on(const struct hardware_input *source, struct inp
     const struct hardware_scan *scan = source->scan;
     const struct scaling *scaling = &input->scaling;
     if (source->channel >= transmitter_of(scan).channels || !scales_alike(source, scaling->type) ||
-        (source->sample && (source->sample->channels[source->channel].unit == MTL838D_NO_DATA ||
-                            is_unsettled(source, source->channel))))
+        (source->sample && source->sample->channels[source->channel].unit == MTL838D_NO_DATA))
         return NULL;
     unsigned index = unit_index(source, source->channel);
     bool open = has_alarm(scan, ALARM_OPEN, index);

@@ -8,7 +8,6 @@ struct hardware_scan {
     unsigned address, position;
     struct database database;
     uint16_t image[IMAGE_COUNT];
-    uint32_t unsettled;
     unsigned highways_seen;
 };
 
@@ -43,8 +42,8 @@ struct hardware_input {
     const struct receiver_options *options;
 };
 
-/* As measure(), by undoing the unit's format and scaling. `input` is as of the scan before. */
-enum fault hardware_measure(const struct hardware_input *source, const struct input *input,
+/* As measure(), by undoing the unit's format and scaling. */
+enum fault hardware_measure(const struct hardware_input *source, const struct scaling *own,
                             double *measurement);
 
 /*

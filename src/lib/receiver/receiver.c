@@ -40,7 +40,8 @@ static const uint16_t *update_real_input(struct receiver *receiver, unsigned ind
     }
     const struct hardware_input source = {transmitter->hardware, sample,           channel, index,
                                           &receiver->database,   receiver->options};
-    real->fault = sample ? hardware_measure(&source, real, &real->measurement) : FAULT_NONE;
+    real->fault =
+        sample ? hardware_measure(&source, &real->scaling, &real->measurement) : FAULT_NONE;
     const uint16_t *words = hardware_pass_on(&source, real);
     if (!words)
         input_scale(real, options, sample);

@@ -142,10 +142,8 @@ static enum unit_step take_settings(struct unit *unit, usec_t now) {
     struct layout layout;
     layout_decode(unit->next.holding[HOLDING_N_TY_MPX], &layout);
     unit->verify_at = unit->has_former ? now : now + VERIFY_INTERVAL;
-    unit->unsettled |= unit->has_former
-                           ? rescaled_inputs(unit->settings.holding, unit->next.holding)
-                       : unit->restarts > 0 ? UINT32_MAX
-                                            : 0;
+    unit->unsettled |=
+        unit->has_former ? rescaled_inputs(unit->settings.holding, unit->next.holding) : UINT32_MAX;
     unit->settled_at = unit->next_since + (layout.input_count + 15) / 16 * TRANSMITTER_SCAN_TIME;
     unit->checksum_misled = unit->has_former && unit->next.checksum == unit->settings.checksum &&
                             memcmp(&unit->next, &unit->settings, sizeof unit->next) != 0;

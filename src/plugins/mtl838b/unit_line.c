@@ -86,13 +86,14 @@ static void publish(const struct unit_line *line, struct polled_unit *polled) {
                              "it is not set up for that many transmitters");
             continue;
         }
-        const struct mtl838d_hardware_scan scan = {
-            unit->address,
-            position,
-            &unit->settings,
-            unit->image,
-            unit->unsettled >> layout.transmitters[position].first_input & UINT16_MAX,
-            polled->highways_seen};
+        const struct layout_entry *transmitter = &layout.transmitters[position];
+        if (unit->unsettled >> transmitter->first_input & ((1u << transmitter->channels) - 1)) {
+            lose_transmitter(line, polled, position, MTL838D_PREPARING,
+                             "its outputs may not have its present scaling yet");
+            continue;
+        }
+        const struct mtl838d_hardware_scan scan = {unit->address, position, &unit->settings,
+                                                   unit->image, polled->highways_seen};
         line->host->update_from_hardware(line->host, polled->first + position, &scan, unit->age);
     }
 }
@@ -150,7 +151,9 @@ static void take_step(struct unit_line *line, enum unit_step step) {
             lose_unit(line, polled, preparing ? MTL838D_PREPARING : MTL838D_BUSY,
                       preparing ? "its settings are being read" : "its settings keep changing");
         }
-        rounds_end_turn(&line->rounds, 0);
+        /* One that is settling is then asked again out of turn, and not only a round later. */
+        bool settling = step == UNIT_DONE && polled->unit.unsettled;
+        rounds_end_turn(&line->rounds, settling ? EXCEPTION_DEVICE_BUSY : 0);
     }
 }
 
@@ -188,14 +191,11 @@ static void on_deceived(void *userdata, uint8_t address) {
         }
 }
 
-/* Settings must not keep the other units' values away for long. */
-static void renew_share(struct unit_line *line) {
-    line->share = (struct settings_share){line->host->stale_after_ms * USEC_PER_MS / 4, true};
-}
-
+/* The first round reads no settings, and later ones must not keep the values away for long. */
 static void on_review(void *userdata) {
-    renew_share(userdata);
-    report_problem(userdata);
+    struct unit_line *line = userdata;
+    line->share = (struct settings_share){line->host->stale_after_ms * USEC_PER_MS / 4, true};
+    report_problem(line);
 }
 
 int unit_line_start(struct unit_line *line, sd_event *loop) {
@@ -213,8 +213,6 @@ int unit_line_start(struct unit_line *line, sd_event *loop) {
     for (unsigned number = 1; number <= MTL838D_TRANSMITTER_MAX; number++)
         if (!fed[number])
             host->fail(host, number, "no module of its source has that transmitter number");
-    renew_share(line);
-    line->share.may_verify = false; /* all are to answer first */
     return rounds_start(&line->rounds, loop, line->unit_count, line->unit_count > 1, &hooks, line);
 }
 

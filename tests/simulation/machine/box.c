@@ -81,10 +81,12 @@ void log_event(enum event event, struct subject subject, const char *format, ...
         tell(TELL_STORY, "  %s: %s", running->box->name, message);
 }
 
-extern const struct mtl838d_plugin modbus_plugin, highway_plugin;
+extern const struct mtl838d_plugin modbus_plugin, highway_plugin, mtl838b_plugin;
 
 const struct mtl838d_plugin *plugin_load(UNUSED const char *folder, const char *name,
                                          UNUSED unsigned line,
                                          UNUSED struct diagnostics *diagnostics) {
-    return strcmp(name, "modbus") == 0 ? &modbus_plugin : &highway_plugin;
+    return strcmp(name, "modbus") == 0    ? &modbus_plugin
+           : strcmp(name, "mtl838b") == 0 ? &mtl838b_plugin
+                                          : &highway_plugin;
 }

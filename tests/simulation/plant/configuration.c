@@ -21,9 +21,13 @@ static void write_channel(FILE *out, unsigned module, unsigned channel) {
 
 static void write_module(FILE *out, unsigned place) {
     unsigned module = expected.module_at[place], within = place % design.per_transmitter;
-    fprintf(out, "%s\n  { address = %u; transmitter = %u; first_channel = %u; ", place ? "," : "",
-            MODULE_ADDRESS(module), place / design.per_transmitter + 1,
-            within * SENSORS_PER_MODULE + 1);
+    fprintf(out, "%s\n  { address = %u; transmitter = %u; ", place ? "," : "",
+            MODULE_ADDRESS(module), place / design.per_transmitter + 1);
+    if (design.units) {
+        fputs("}", out);
+        return;
+    }
+    fprintf(out, "first_channel = %u; ", within * SENSORS_PER_MODULE + 1);
     fputs(design.registers == REGISTERS_SINGLE ? "max_registers = 1; " : "max_gap = 1; ", out);
     if (design.heartbeat)
         fprintf(out, "heartbeat = { register = %d; }; ", REGISTER_HEARTBEAT + 1);
@@ -40,9 +44,9 @@ static void write_module(FILE *out, unsigned place) {
 
 static void write_sources(FILE *out, unsigned side) {
     fprintf(out,
-            "sources = ( { name = \"field\"; plugin = \"modbus\"; stale_after_ms = %u; "
+            "sources = ( { name = \"field\"; plugin = \"%s\"; stale_after_ms = %u; "
             "timeout_ms = %u; ",
-            design.stale_ms, expected.timeout_ms);
+            design.units ? "mtl838b" : "modbus", design.stale_ms, expected.timeout_ms);
     if (design.grace_ms != 3000)
         fprintf(out, "link_grace_ms = %u; ", design.grace_ms);
     if (design.link == LINK_SERIAL)

@@ -37,6 +37,7 @@ static const struct key {
     {KEY(highways), 4, {0, 0, 1, 2}, {0}},
     {KEY(rotation), 9, {0, 1, 2, 3, 4, 5, 6, 7, 8}, {0}},
     {KEY(chance), 10, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9}, {0}},
+    {KEY(units), 10, {0, 0, 0, 0, 0, 0, 0, 0, 1, 2}, {"none", "same", "other"}},
     {KEY(early_cold_junction), 1, {0}, {"no", "yes"}}, /* only scenes set it */
 };
 
@@ -52,6 +53,17 @@ void design_set_defaults(void) {
 void design_choose(uint64_t *seed) {
     for (const struct key *key = keys; key < keys + DESIGN_KEYS; key++)
         *value_of(key) = key->choices[key->count > 1 ? random_below(seed, key->count) : 0];
+}
+
+void design_settle(void) {
+    if (design.pair && design.port_b == PORT_B_SERIAL)
+        design.port_b = PORT_B_TCP; /* so that its master can move to a promoted standby */
+    if (!design.units)
+        return;
+    /* The manual has a round take less than a third of stale_after_ms. */
+    design.modules = MIN(design.modules, 4);
+    design.per_transmitter = 1;
+    design.heartbeat = design.warm_up_ms = 0;
 }
 
 bool design_parse(const char *word) {

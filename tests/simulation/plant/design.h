@@ -33,6 +33,13 @@ enum slaves {
     SLAVES_ALL_LIBMODBUS
 };
 
+/* Hardware units in place of the modules, and how their settings compare with the receivers'. */
+enum units {
+    UNITS_NONE,
+    UNITS_SAME,
+    UNITS_OTHER
+};
+
 /* How a standby learns the primary's settings. */
 enum pair {
     PAIR_NONE,
@@ -49,6 +56,7 @@ struct design {
     unsigned link, field_baud, field_fifo, give_up_ms, length_6;
     unsigned modules, per_transmitter, registers, slaves, heartbeat, warm_up_ms;
     unsigned early_cold_junction; /* during the warm-up */
+    unsigned units;
     unsigned grace_ms, stale_ms, highways;
     unsigned rotation; /* of the input types and safety drives over the sensors */
     unsigned chance;   /* seeds the machines' small delays */
@@ -58,6 +66,8 @@ extern struct design design;
 
 void design_set_defaults(void);
 void design_choose(uint64_t *seed);
+/* Changes the choices that do not go with the others. */
+void design_settle(void);
 /* "link=gateway". False if it is no such word. */
 bool design_parse(const char *word);
 /* Those that are not the default. */

@@ -64,6 +64,10 @@ static struct settings file_settings(int sensor, unsigned span) {
     return settings;
 }
 
+struct settings expected_first_settings(int sensor) {
+    return file_settings(sensor, SPAN_AT_FIRST);
+}
+
 struct expected_input *expected_input_at(unsigned place, unsigned channel, unsigned *receiver) {
     unsigned transmitter = place / design.per_transmitter;
     *receiver = transmitter / 2;

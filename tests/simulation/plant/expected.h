@@ -78,6 +78,7 @@ extern struct expected expected;
 #define STANDBY (1 - expected.primary) /* no box has that side in a plant of one */
 
 void expected_build(void);
+struct settings expected_first_settings(int sensor);
 struct expected_input *expected_input_at(unsigned place, unsigned channel, unsigned *receiver);
 
 /* The input's own unit, from degrees C, and the unsigned formats' offset. */

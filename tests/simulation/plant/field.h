@@ -36,7 +36,7 @@ struct field_device {
     usec_t away_since, away_until, booted_at, frozen_at, frozen_until, failing_until, busy_until;
     usec_t answered_at;
     unsigned missed; /* requests, since then */
-    usec_t deaf_to_highway_until;
+    usec_t deaf_to_highway_since, deaf_to_highway_until;
     enum frame_fault next_frame;
     usec_t lateness, answering_until;
     usec_t confirmation_until; /* a stock libmodbus slave takes a frame before this for a reply */
@@ -103,3 +103,5 @@ void gateway_share(struct gateway *gateway, unsigned module, usec_t duration);
          : 500 * MS)
 /* To notice that a connection is silent. */
 #define SILENCE_COST (1400 * MS)
+/* To read a unit's settings. */
+#define SETTINGS_COST (1400 * MS)

@@ -63,13 +63,21 @@ static uint16_t encode_whole(int value) {
     return (uint16_t)word;
 }
 
-/* For values from 1 up, which need no negative exponent. */
+void output_encode(double value, uint16_t *words) {
+    if (design.format > IEEE_SWAPPED) {
+        words[0] = encode_whole((int)lround(fmax(output_lowest(), fmin(output_highest(), value))));
+        return;
+    }
+    uint32_t bits;
+    memcpy(&bits, &(float){(float)value}, sizeof bits);
+    words[design.format] = (uint16_t)(bits >> 16);
+    words[!design.format] = (uint16_t)bits;
+}
+
+/* For 0, and values from 1 up, which need no negative exponent. */
 void scaling_encode(double value, uint16_t words[2]) {
     if (design.format <= IEEE_SWAPPED) {
-        uint32_t bits;
-        memcpy(&bits, &(float){(float)value}, sizeof bits);
-        words[design.format] = (uint16_t)(bits >> 16);
-        words[!design.format] = (uint16_t)bits;
+        output_encode(value, words);
         return;
     }
     double divisor = output_highest() + 1;

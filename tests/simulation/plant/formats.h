@@ -7,6 +7,8 @@ unsigned output_width(void);
 double output_lowest(void);
 double output_highest(void);
 double output_decode(const uint16_t *words);
+/* Rounds, and stops at the ends of the range. */
+void output_encode(double value, uint16_t *words);
 
 /* A scaling parameter has two registers in every format. */
 void scaling_encode(double value, uint16_t words[2]);

@@ -1,6 +1,6 @@
 /* Modbus input modules of two channels each. */
 #include "base/bytes.h"
-#include "plant/field.h"
+#include "plant/units.h"
 
 #include <math.h>
 #include <string.h>
@@ -103,7 +103,9 @@ void modules_hear(struct device_end *end, const uint8_t *bytes, size_t length) {
         if (now < module->away_until || (for_it && !is_request) ||
             (libmodbus && libmodbus_misses(module, for_it)))
             continue;
-        if (for_it)
+        if (for_it && design.units)
+            unit_answer(module, bytes);
+        else if (for_it)
             answer(module, bytes);
     }
 }

@@ -18,7 +18,6 @@ static struct {
     struct mtl838d_hardware_settings settings;
     uint16_t image[IMAGE_COUNT];
     struct hardware_scan scans[TRANSMITTER_COUNT];
-    uint32_t unsettled;
 } unit;
 static struct database theirs, ours;
 static struct receiver_options options;
@@ -41,8 +40,7 @@ static void scan(void) {
     for (unsigned position = 0; position < database_layout(&theirs).count; position++) {
         struct hardware_scan *own = &unit.scans[position];
         assert_true(hardware_scan_from_plugin(
-            own, &(struct mtl838d_hardware_scan){1, position, &unit.settings, unit.image,
-                                                 unit.unsettled, 0}));
+            own, &(struct mtl838d_hardware_scan){1, position, &unit.settings, unit.image, 0}));
         receiver_set_transmitter(
             &receiver, position,
             &(struct transmitter){hardware_transmitter_failed(own) ? TRANSMITTER_FAILED
@@ -273,19 +271,6 @@ TEST(a_limit_that_differs_is_ours_and_the_other_is_the_units) {
                 receiver.inputs[0].alarms[ALARM_LOW]);
 }
 
-TEST(an_output_that_may_have_the_former_scaling_is_not_used) {
-    memset(&options, 0, sizeof options);
-    set_up(&theirs, TWOS_16, TYPE_K, 10);
-    set_up(&ours, 0, TYPE_K, 1);
-    start_with(1000);
-    set_up(&theirs, TWOS_16, TYPE_K, 20);
-    unit.unsettled = 1;
-    scan();
-    assert_near(output(0), 100, 0.01);
-    start();
-    assert_true(is_open());
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(equal_settings_give_the_units_words_whatever_they_are),
@@ -295,7 +280,6 @@ int main(void) {
         cmocka_unit_test(millivolts_and_ohms_serve_other_types_and_are_compensated_once),
         cmocka_unit_test(a_drive_or_a_held_value_is_not_taken_for_a_measurement),
         cmocka_unit_test(a_limit_that_differs_is_ours_and_the_other_is_the_units),
-        cmocka_unit_test(an_output_that_may_have_the_former_scaling_is_not_used),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
