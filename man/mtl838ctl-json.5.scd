@@ -499,8 +499,9 @@ It has the fields of _served value_, and the fields of _range and limits_.
 	settings), "transmitter-failed", "awaited" or "spare".
 
 *quality.origin* (text), *quality.gate_open* (boolean)
-	That of its value: "measured", "in-grace", "driven", "held", "forced" or
-	"none". And whether masters can read it.
+	That of its value: "measured", "in-grace", "driven", "held", "backup",
+	"forced" or "none". And whether masters can read it. "in-grace" is also for a
+	last value that stands during *open_delay_ms* or *spike_ms*.
 
 *raw* (number), *raw_unit* (text), *age_s* (number)
 	The source's last reading, and the time since.
@@ -511,6 +512,21 @@ It has the fields of _served value_, and the fields of _range and limits_.
 
 *force* (_active force_), *statistics* (_statistics_)
 	*force* is null unless it is forced.
+
+*filter* (_filter_)
+	Null unless it has a key that guards against a bad sensor.
+
+## filter
+
+*unfiltered* (number), *spikes* (number), *faults* (number)
+	What its own sensor measures. How many spikes and faults have been kept from
+	the master.
+
+*backup* (number), *on_backup* (boolean)
+	The input that backs it up, and whether that is serving.
+
+*intermittent* (boolean), *frozen* (boolean), *drifting* (boolean)
+	Whether it has each of those problems.
 
 ## served value
 

@@ -244,8 +244,8 @@ line, and no summary.
 	Only the events up to this time, by the clock.
 
 *--kind* _KINDS_
-	Only these kinds, with commas between them: *problem*, *alarm*, *transmitter*,
-	*highway*, *module*, *source*, *port*, *gate*, *write*, *force*, *reload*,
+	Only these kinds, with commas between them: *problem*, *alarm*, *sensor*,
+	*transmitter*, *highway*, *module*, *source*, *port*, *gate*, *write*, *force*, *reload*,
 	*store* or *daemon*.
 
 *--severity* *info*|*notice*|*warning*|*error*
@@ -1397,6 +1397,21 @@ for 2 s is an event of the kind "problem", and so is its end.
 
 *more-inputs* (notice)
 	It counts the problems of the last three kinds beyond the first 100.
+
+*on-backup* (warning)
+	An input serves the measurement of its *backup*.
+
+*intermittent-sensor* (warning)
+	An input has kept three spikes or short faults from the master in ten minutes.
+
+*frozen-sensor* (warning)
+	A reading has not changed for its input's *frozen_after_s*.
+
+*sensor-drift* (warning)
+	An input differs from its backup by more than its *drift_limit*.
+
+*more-sensors* (warning)
+	It counts the problems of the last four kinds beyond the first 100.
 
 *forced* (warning)
 	An input is forced.

@@ -12,7 +12,7 @@ unit_tests = [
   'base/network', 'base/text', 'config/dump', 'config/filters', 'modbus/ascii', 'modbus/shared_line',
   'modbus/stream', 'modbus/transaction',
   'receiver/format', 'receiver/request', 'sensor/curves', 'store/record',
-  'modbus/echo', 'modbus/fifo', 'receiver/hardware', 'store/force_record', 'store/unit_record',
+  'modbus/echo', 'modbus/fifo', 'receiver/filter', 'receiver/hardware', 'store/force_record', 'store/unit_record',
 ]
 foreach name : unit_tests
   test(

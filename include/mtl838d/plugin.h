@@ -78,6 +78,7 @@ struct mtl838d_terminal {
     unsigned module, number; /* the module's address, and its own channel from 1 */
     uint32_t units;          /* that it can give, each as 1 << unit; 0 if that is not known */
     const char *sensors;     /* that it can give in degrees, as input_sensor() names them: "J, K" */
+    unsigned scan_ms; /* the least time from one measurement to the next; 0 if that is not known */
 };
 
 /* Since version 3: why channels have no data, and so how long their last readings stand. */

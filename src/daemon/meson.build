@@ -29,6 +29,7 @@ daemon_sources = files(
   'ports/serial_port.c',
   'ports/tcp_port.c',
   'problems/kinds.c',
+  'problems/of_filters.c',
   'problems/of_pair.c',
   'problems/of_ports.c',
   'problems/of_receivers.c',

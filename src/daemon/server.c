@@ -23,6 +23,7 @@ void server_find_problems(struct server *server) {
                     "the last reload failed, and a restart would too; 'mtl838d --check' says why");
     find_problems_of_ports(table, server->ports, server->port_count);
     find_problems_of_field(table, &server->sources, server->port_context.receivers);
+    find_problems_of_filters(table, server->port_context.receivers);
     find_problems_of_pair(table, &server->port_context, server->ports, server->port_count,
                           server->standby.follower);
     problem_table_end(table);

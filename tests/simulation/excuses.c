@@ -116,6 +116,10 @@ static bool had_sensor_fault(const struct poll *poll, int sensor) {
     return sensor_was_faulty_since(sensor, poll->sent_at - stale_after() - reading_time(sensor));
 }
 
+bool input_may_be_flagged(const struct poll *poll, unsigned slot, int sensor) {
+    return had_sensor_fault(poll, sensor) || has_no_data(poll->side, poll, slot, sensor);
+}
+
 bool box_may_be_silent(unsigned side, const struct poll *poll) {
     const struct expected_receiver *receiver = &expected.receivers[poll->receiver];
     usec_t since = poll->sent_at - 200 * MS;

@@ -16,6 +16,8 @@ struct poll {
 usec_t start_time(void);
 usec_t age_allowed(unsigned side, int sensor);
 bool box_may_be_silent(unsigned side, const struct poll *poll);
+/* For a fault of its sensor, or of what reads it. */
+bool input_may_be_flagged(const struct poll *poll, unsigned slot, int sensor);
 /* The name of the rule that an open alarm or a failed transmitter breaks, or NULL. */
 const char *flag_without_cause(const struct poll *poll, unsigned slot, int sensor, bool open,
                                bool failed);

@@ -187,26 +187,6 @@ static bool unit_deaf(const struct step *step) {
     return true;
 }
 
-static unsigned sensor_of(const struct step *step) {
-    unsigned of_modules = SENSORS_PER_MODULE * design.modules;
-    unsigned index = step->target % (of_modules + (design.highways ? 4 : 0));
-    return index < of_modules ? index : index - of_modules + HIGHWAY_SENSORS;
-}
-
-static bool sensor_broken(const struct step *step) {
-    if (sensor_kind(sensor_of(step)) == SENSOR_SWITCH)
-        return false;
-    sensor_fail(sensor_of(step), SENSOR_BROKEN, step->duration);
-    return true;
-}
-
-static bool reading_impossible(const struct step *step) {
-    if (sensor_kind(sensor_of(step)) != SENSOR_K_IN_C)
-        return false;
-    sensor_fail(sensor_of(step), SENSOR_IMPOSSIBLE, step->duration);
-    return true;
-}
-
 const struct step_kind field_steps[] = {
     {"frame-lost", frame_lost},
     {"frame-damaged", frame_damaged},
@@ -226,8 +206,6 @@ const struct step_kind field_steps[] = {
     {"connection-refused", connection_refused},
     {"connection-silent", connection_silent},
     {"second-client", second_client},
-    {"sensor-broken", sensor_broken},
-    {"reading-impossible", reading_impossible},
     {"unit-rescaled", unit_rescaled},
     {"unit-deaf", unit_deaf},
     {0},

@@ -48,11 +48,7 @@ static void run_seed(uint64_t seed, bool pair, bool cut_down, enum detail detail
     struct scene scene;
     char name[32];
     snprintf(name, sizeof name, "%sseed %" PRIu64, pair ? "pair " : "", seed);
-    scene_choose(&scene, seed, pair);
-    design = scene.design;
-    for (const char **word = plant_words; *word; word++)
-        design_parse(*word);
-    scene.design = design;
+    scene_choose(&scene, seed, pair, plant_words);
     struct outcome outcome = run(&scene, name, TELL_NOTHING);
     cut_down &= outcome.verdict.rule[0] != '\0';
     if (cut_down)

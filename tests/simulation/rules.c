@@ -1,5 +1,6 @@
 #include "rules.h"
 
+#include "filter_rules.h"
 #include "plant/formats.h"
 #include "plant/masters.h"
 #include "plant/standby.h"
@@ -37,24 +38,42 @@ static double counts_per_degree(const struct settings *settings) {
     return settings_output(settings, 1) - settings_output(settings, 0);
 }
 
-static bool alarms_fit(const struct served *served, const struct settings *settings,
-                       struct objection *objection) {
-    double output = served->output, deadband = DEADBAND_C * counts_per_degree(settings),
-           slack = 1.5;
-    if (output <= output_lowest() || output >= output_highest())
-        return true;
-    if (served->high ? output < settings->high - deadband - slack : output > settings->high + slack)
-        return OBJECT(objection, "wrong-alarm", "its high alarm is %s, with a limit of %.1f",
-                      served->high ? "set" : "clear", settings->high);
-    if (served->low ? output > settings->low + deadband + slack : output < settings->low - slack)
-        return OBJECT(objection, "wrong-alarm", "its low alarm is %s, with a limit of %.1f",
-                      served->low ? "set" : "clear", settings->low);
-    return true;
-}
-
 static double tolerance_of(const struct settings *settings) {
     bool is_switch = sensor_kind(settings->sensor) == SENSOR_SWITCH;
     return is_switch ? 0.01 : TOLERANCE_C + 0.5 / counts_per_degree(settings);
+}
+
+/* Its `poll` is NULL for an input that has no filters. */
+static struct filtered filtered_of(const struct served *served, const struct settings *settings) {
+    bool has_filters = design.filters && sensor_kind(settings->sensor) != SENSOR_SWITCH;
+    return (struct filtered){has_filters ? served->poll : NULL, served->slot, settings,
+                             served->output, tolerance_of(settings)};
+}
+
+/* `sign` is 1 for the high alarm and -1 for the low. */
+static bool alarm_fits(const struct served *served, const struct settings *settings, int sign,
+                       bool forced) {
+    double limit = sign > 0 ? settings->high : settings->low, slack = 1.5;
+    double beyond = sign * (served->output - limit);
+    struct filtered filtered = filtered_of(served, settings);
+    bool delayed = filtered.poll && !forced;
+    if (sign > 0 ? served->high : served->low)
+        return beyond >= -DEADBAND_C * counts_per_degree(settings) - slack &&
+               !(delayed && filters_forbid_alarm(&filtered, limit, sign));
+    return beyond <= slack || (delayed && filters_excuse_missing_alarm(&filtered, limit, sign));
+}
+
+static bool alarms_fit(const struct served *served, const struct settings *settings, bool forced,
+                       struct objection *objection) {
+    if (served->output <= output_lowest() || served->output >= output_highest())
+        return true;
+    if (!alarm_fits(served, settings, 1, forced))
+        return OBJECT(objection, "wrong-alarm", "its high alarm is %s, with a limit of %.1f",
+                      served->high ? "set" : "clear", settings->high);
+    if (!alarm_fits(served, settings, -1, forced))
+        return OBJECT(objection, "wrong-alarm", "its low alarm is %s, with a limit of %.1f",
+                      served->low ? "set" : "clear", settings->low);
+    return true;
 }
 
 static bool is_driven_or_held(const struct served *served, const struct settings *settings) {
@@ -66,7 +85,9 @@ static bool is_driven_or_held(const struct served *served, const struct settings
         return output >= MIN(output_highest(), settings_output(settings, 1300));
     if (settings->drive == DRIVE_DOWN)
         return output <= MAX(output_lowest(), settings_output(settings, -200));
+    struct filtered filtered = filtered_of(served, settings);
     return output == 0 || output >= output_highest() ||
+           (filtered.poll && filters_explain_held_value(&filtered)) ||
            fabs(celsius - sensor_band(sensor) - BAND_WIDTH / 2) <=
                BAND_WIDTH / 2 + tolerance_of(settings) ||
            had_trouble(served->poll->side, TROUBLE_OTHER_MASTER, 0);
@@ -80,21 +101,29 @@ static bool explains(const struct served *served, const struct settings *setting
                OBJECT(objection, "wrong-value", "it is spare");
     double celsius = settings_celsius(settings, served->output), tolerance = tolerance_of(settings);
     if (served->may_be_forced && !served->open &&
-        fabs(celsius - settings_forced_value(sensor)) <= tolerance)
-        return alarms_fit(served, settings, objection);
+        fabs(celsius - settings_forced_value(sensor)) <= tolerance &&
+        alarms_fit(served, settings, true, objection))
+        return true;
     if (!served->may_be_free)
         return OBJECT(objection, "force-lost", "it should have its force");
+    struct filtered filtered = filtered_of(served, settings);
+    bool on_backup = filtered.poll && !served->open && filters_explain_backups_value(&filtered);
     if (served->open || served->failed) {
         const char *rule =
             flag_without_cause(served->poll, served->slot, sensor, served->open, served->failed);
         if (rule)
             return OBJECT(objection, rule, "sensor %d is sound, and could be read", sensor);
+        if (on_backup)
+            return true;
+        if (filtered.poll && filters_forbid_flag(&filtered))
+            return OBJECT(objection, "unfiltered", "its filters should have kept that away");
         return is_driven_or_held(served, settings) ||
                OBJECT(objection, "wrong-drive", "that is not what its safety drive gives");
     }
     usec_t oldest = served->poll->sent_at - age_allowed(served->poll->side, sensor);
-    if (sensor_had_value_since(sensor, oldest, celsius, tolerance))
-        return alarms_fit(served, settings, objection);
+    if (filtered.poll ? on_backup || filters_explain_own_value(&filtered)
+                      : sensor_had_value_since(sensor, oldest, celsius, tolerance))
+        return alarms_fit(served, settings, false, objection);
     bool own = fabs(celsius - sensor_band(sensor) - BAND_WIDTH / 2) < BAND_WIDTH / 2 + tolerance;
     return OBJECT(objection, own ? "stale-value" : "wrong-value",
                   "that is %.2f C, and sensor %d has %.2f C", celsius, sensor,

@@ -17,6 +17,8 @@
 #define WORK_MAX_S 60
 #define PATIENCE_S 900
 
+usec_t steps_disturbed_until, steps_rewired_until;
+
 static void take_step(const struct step *step, struct outcome *outcome) {
     run_until(TIME_ZERO + step->time);
     EACH_SIDE(side) {
@@ -26,6 +28,8 @@ static void take_step(const struct step *step, struct outcome *outcome) {
         if ((step->side != side && step->side != BOTH_SIDES) || !step->kind->run(&own))
             continue;
         standby_observe();
+        if (!step_is_of_sensor(step->kind))
+            steps_disturbed_until = MAX(steps_disturbed_until, now + step->duration + 10 * SECOND);
         tell(TELL_STORY, "STEP %s %u %.3f%s", step->kind->name, step->target,
              (double)step->duration / SECOND, side ? " second" : "");
         for (unsigned index = 0; step_kind(index); index++)
@@ -49,7 +53,7 @@ static void play(const struct scene *scene, const char *folder, struct outcome *
     usec_t end = TIME_ZERO + scene->length;
     run_until(end - TIDY_UP_FROM_END);
     while (steps_tidy_up() && now < end)
-        run_until(now + 200 * MS);
+        run_until(steps_disturbed_until = now + 200 * MS);
     run_until(MAX(now, end - SECOND));
     EACH_SIDE(side) {
         for (unsigned subject = 0; subject < TROUBLE_COUNT; subject++)

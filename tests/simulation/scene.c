@@ -8,7 +8,8 @@
 #define QUIET_END (110 * SECOND)
 
 const struct step_kind *step_kind(unsigned index) {
-    const struct step_kind *tables[] = {field_steps, box_steps, user_steps, pair_steps};
+    const struct step_kind *tables[] = {field_steps, sensor_steps, box_steps, user_steps,
+                                        pair_steps};
     for (size_t i = 0; i < ARRAY_LENGTH(tables); i++)
         for (const struct step_kind *kind = tables[i]; kind->name; kind++)
             if (index-- == 0)
@@ -25,10 +26,10 @@ static usec_t choose_duration(uint64_t *seed) {
 static const char *const side_names[] = {"first", "second", "both"};
 
 /* A seed switches on only a few kinds, so that those meet each other often. */
-void scene_choose(struct scene *scene, uint64_t seed, bool pair) {
+void scene_choose(struct scene *scene, uint64_t seed, bool pair, const char *const *plant_words) {
     static const unsigned sides[] = {0, 0, 0, 1, 1, BOTH_SIDES};
     seed += (uint64_t)pair << 32;
-    design_choose(&seed);
+    design_choose(&seed, plant_words);
     if (pair)
         design.pair = random_below(&seed, 3) ? PAIR_FOLLOW : PAIR_LINE;
     *scene = (struct scene){.design = design, .length = LENGTH};
@@ -37,6 +38,16 @@ void scene_choose(struct scene *scene, uint64_t seed, bool pair) {
         kind_count++;
     for (unsigned i = 0; i < chosen_count; i++)
         chosen[i] = random_below(&seed, kind_count);
+    /* A plant with filters has bad sensors, and often nothing else, since the rules are then
+     * strict. */
+    unsigned first_of_sensors = 0, sensor_kinds = 0;
+    while (step_kind(first_of_sensors) != sensor_steps)
+        first_of_sensors++;
+    while (sensor_steps[sensor_kinds].name)
+        sensor_kinds++;
+    for (unsigned i = 0, share = 1 + random_below(&seed, 2); design.filters && i < chosen_count;
+         i += share)
+        chosen[i] = first_of_sensors + random_below(&seed, sensor_kinds);
     unsigned favourite = random_below(&seed, 1000);
     static const unsigned gaps_ms[] = {50, 600, 3000, 12000, 30000};
     for (usec_t time = FIRST_STEP; scene->count < STEPS_MAX;) {

@@ -5,7 +5,7 @@
 #include "steps.h"
 
 #define STEPS_MAX 128
-#define KINDS_MAX 64
+#define KINDS_MAX 80
 
 struct scene {
     struct design design;
@@ -18,7 +18,7 @@ struct scene {
 /* NULL past the last. */
 const struct step_kind *step_kind(unsigned index);
 
-void scene_choose(struct scene *scene, uint64_t seed, bool pair);
+void scene_choose(struct scene *scene, uint64_t seed, bool pair, const char *const *plant_words);
 /* False, with a message, if the file is no scene. */
 bool scene_read(struct scene *scene, const char *path);
 void scene_print(const struct scene *scene);

@@ -3,6 +3,7 @@
 
 #include "base/json.h"
 #include "plant/engineer.h"
+#include "plant/filters.h"
 #include "steps.h"
 #include "trouble.h"
 
@@ -80,6 +81,42 @@ static void check_highways(unsigned side, const json_t *causes) {
                     side, causes, "status does not name highway", highway);
 }
 
+static bool names_input(const json_t *causes, const char *kind, unsigned index, unsigned slot) {
+    bool named = false;
+    size_t place;
+    json_t *cause;
+    json_array_foreach (causes, place, cause)
+        named |= strcmp(text_at(cause, "kind"), kind) == 0 &&
+                 integer_at(cause, "receiver") == index + 1 &&
+                 integer_at(cause, "input") == INPUT_OF(slot) + 1;
+    return named;
+}
+
+static void check_sensor(unsigned side, const json_t *causes, unsigned index, unsigned slot) {
+    const struct expected_receiver *receiver = &expected.receivers[index];
+    int sensor = receiver->inputs[slot].file.sensor, backup = backup_slot(receiver, slot);
+    usec_t lag = INTERVAL + (design_has(FILTERS_GUARDS) ? MAX(OPEN_DELAY, SPIKE_TIME) : 0);
+    bool on_backup = names_input(causes, "on-backup", index, slot);
+    if (sensor_was_faulty_throughout(sensor, now - lag))
+        require(on_backup || names_input(causes, "sensor-fault", index, slot), side, causes,
+                "status does not name sensor", (unsigned)sensor);
+    if (!design.filters || steps_disturbed_until + 2 * FINDING_TIME > now)
+        return;
+    bool frozen = names_input(causes, "frozen-sensor", index, slot);
+    bool drift = names_input(causes, "sensor-drift", index, slot);
+    bool upset = sensor_upset_time(sensor, now - 2 * FINDING_TIME) > 0;
+    int other = backup < 0 ? sensor : receiver->inputs[backup].file.sensor;
+    bool other_upset = sensor_upset_time(other, now - 2 * FINDING_TIME) > 0;
+    require(upset || !(on_backup || frozen || (drift && !other_upset)), side, causes,
+            "status blames the sound sensor", (unsigned)sensor);
+    if (design_has(FILTERS_GUARDS) &&
+        sensor_has_only_had(sensor, SENSOR_FROZEN, now - FROZEN_AFTER - INTERVAL))
+        require(frozen, side, causes, "status does not name the frozen sensor", (unsigned)sensor);
+    if (other < sensor && !other_upset && !receiver->inputs[backup].may_be_forced &&
+        sensor_has_only_had(sensor, SENSOR_DRIFTED, now - lag))
+        require(drift, side, causes, "status does not name the drift of sensor", (unsigned)sensor);
+}
+
 static void check_receiver(unsigned side, const json_t *causes, unsigned index) {
     const struct expected_receiver *receiver = &expected.receivers[index];
     bool field_is_sound = true;
@@ -88,19 +125,9 @@ static void check_receiver(unsigned side, const json_t *causes, unsigned index) 
     if (side == expected.primary && receiver->gate_must_be_closed)
         require(find_cause(causes, "gate-closed", "", "receiver", index + 1), side, causes,
                 "status does not name the gate of receiver", index + 1);
-    for (unsigned slot = 0; slot < SLOT_COUNT && field_is_sound; slot++) {
-        int sensor = receiver->inputs[slot].file.sensor;
-        if (sensor == NO_SENSOR || !sensor_was_faulty_throughout(sensor, now - INTERVAL))
-            continue;
-        bool named = false;
-        size_t place;
-        json_t *cause;
-        json_array_foreach (causes, place, cause)
-            named |= strcmp(text_at(cause, "kind"), "sensor-fault") == 0 &&
-                     integer_at(cause, "receiver") == index + 1 &&
-                     integer_at(cause, "input") == INPUT_OF(slot) + 1;
-        require(named, side, causes, "status does not name sensor", (unsigned)sensor);
-    }
+    for (unsigned slot = 0; slot < SLOT_COUNT && field_is_sound; slot++)
+        if (receiver->inputs[slot].file.sensor != NO_SENSOR)
+            check_sensor(side, causes, index, slot);
 }
 
 static void on_received(struct socket *socket) {

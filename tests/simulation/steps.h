@@ -20,9 +20,14 @@ struct step_kind {
 };
 
 /* Each ends with an empty row. */
-extern const struct step_kind field_steps[], box_steps[], user_steps[], pair_steps[];
+extern const struct step_kind field_steps[], sensor_steps[], box_steps[], user_steps[],
+    pair_steps[];
 
 extern bool state_is_unmounted;
+/* The end of the last step that was no sensor's fault, and of the last edit that moved sensors. */
+extern usec_t steps_disturbed_until, steps_rewired_until;
+
+bool step_is_of_sensor(const struct step_kind *kind);
 
 /* Builds the plant around boxes whose files are in that folder, and starts them. */
 void steps_begin(const char *folder);

@@ -129,6 +129,11 @@ def units(rig, reports):
                        "survey", "--device", "tap", "--seconds", "1")
 
 
+def filters(rig, reports):
+    rig.start(inputs='{ input = 1; backup = 2; }')
+    reports.ask("inputs")
+
+
 def pairs(rig, reports):
     rig.fault("fifo", "16550", 16)
     rig.start(a='role = "primary";', faults=True)
@@ -143,7 +148,7 @@ def pairs(rig, reports):
 
 def test_the_fields_that_are_given_are_those_in_the_manual(rig):
     reports = Reports(rig)
-    for scene in (forces_and_edits, field_modules, units, pairs):
+    for scene in (forces_and_edits, field_modules, units, filters, pairs):
         scene(rig, reports)
     assert sorted(reports.manual.undocumented) == []
     assert sorted(reports.manual.never_given()) == []

@@ -178,7 +178,8 @@ def test_a_closed_gate_is_a_problem_of_that_name(rig):
     master = start(rig, unit, keys="link_grace_ms = 100;")
     unit.gate_closed = True
     wait_until(lambda: master.status() & TRANSMITTER_1_FAILED)
-    (cause,) = causes(rig).values()
+    cause, differs = causes(rig).values()
+    assert differs["kind"] == "unit-differs"
     assert cause["kind"] == "unit-gate-closed" and cause["affected_inputs"] == 32
     assert cause["text"] == "source field: module 33: its CONFIRM gate is closed"
     assert rig.ctl("status").returncode == 1

@@ -8,7 +8,8 @@
 
 #define FOLLOW_INTERVAL_US 200000
 #define KINDS                                                                                      \
-    "problem|alarm|transmitter|highway|module|source|port|gate|write|force|reload|store|daemon"
+    "problem|alarm|sensor|transmitter|highway|module|source|port|gate|write|force|reload|store|"   \
+    "daemon"
 #define SEVERITIES "info|notice|warning|error" /* rising */
 
 static struct {

@@ -18,6 +18,7 @@ static const char *const kinds[EVENT_COUNT] = {
     [EVENT_STORE_DAMAGED] = "store",   [EVENT_STORE_FAILED] = "store",
     [EVENT_STORE_RECOVERED] = "store", [EVENT_FORCED] = "force",
     [EVENT_FORCE_ENDED] = "force",     [EVENT_FORCES_NOT_STORED] = "force",
+    [EVENT_SPIKE_REJECTED] = "sensor", [EVENT_FAULT_RIDDEN_OUT] = "sensor",
 };
 
 static const char *kind_of(const struct listed_event *event) {

@@ -33,6 +33,9 @@ void snapshot_take(struct snapshot *snapshot, const struct served_receiver *serv
             snapshot->forces[index] = *served->forces.active[index];
         snapshot->receiver.forced_inputs[index] = &snapshot->forces[index].input;
     }
+    if (served->model.filters)
+        snapshot->receiver.filters =
+            memcpy(snapshot->filters, served->model.filters, sizeof snapshot->filters);
     memcpy(snapshot->statistics, served->statistics, sizeof snapshot->statistics);
     snapshot->worn_register = wear_register(&served->write_queue.wear, clock_now());
     for (unsigned position = 0; position < TRANSMITTER_COUNT; position++) {
@@ -184,6 +187,21 @@ static json_t *register_json(const struct receiver *receiver, unsigned index) {
                      json_words(words, width));
 }
 
+static json_t *filter_json(const struct receiver *receiver, unsigned index) {
+    const struct filter *filter = receiver_filter(receiver, index);
+    if (!filter)
+        return json_null();
+    const struct input_filters *keys = receiver->options->inputs[index].filters;
+    double unfiltered = receiver_unfiltered(receiver, index);
+    return json_pack("{so sI sI so sb sb sb sb}", "unfiltered",
+                     json_measure(filter->sensed_grade == GRADE_NONE ? NAN : unfiltered), "spikes",
+                     (json_int_t)filter->spikes, "faults", (json_int_t)filter->faults, "backup",
+                     keys->backup ? json_integer(keys->backup) : json_null(), "on_backup",
+                     filter->on_backup, "intermittent",
+                     filter_is_intermittent(filter, receiver->now), "frozen",
+                     filter_is_frozen(filter, keys, receiver->now), "drifting", filter->drifting);
+}
+
 static json_t *input_json(const struct snapshot *snapshot, unsigned index) {
     const struct receiver *receiver = &snapshot->receiver;
     const struct input *input = &receiver->inputs[index];
@@ -211,6 +229,7 @@ static json_t *input_json(const struct snapshot *snapshot, unsigned index) {
     json_object_set_new(report, "description",
                         json_text(options->description ? options->description : ""));
     json_object_set_new(report, "quality", quality_json(receiver_input_quality(receiver, index)));
+    json_object_set_new(report, "filter", filter_json(receiver, index));
     json_object_set_new(report, "force", force_json(snapshot, index));
     json_object_set_new(report, "transmitter", json_integer(position + 1));
     /* A master that changes the transmitters moves the inputs to other channels. */

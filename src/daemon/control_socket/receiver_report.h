@@ -12,6 +12,7 @@ struct snapshot {
     double input_ages[INPUT_COUNT];
     struct active_force forces[INPUT_COUNT]; /* of the others, only `suspended_at` is set */
     struct input_statistics statistics[INPUT_COUNT];
+    struct filter filters[INPUT_COUNT];
     int worn_register; /* or -1 */
     char input_reasons[INPUT_COUNT][OPEN_REASON_SIZE];
     char cold_junction_reasons[TRANSMITTER_COUNT][OPEN_REASON_SIZE];

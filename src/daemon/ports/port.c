@@ -322,7 +322,7 @@ void port_serve(struct exchange *exchange, const struct frame *request) {
                                            : port_note_request)(port, exchange->received_at);
 
     if (served)
-        served_receiver_check_age(served);
+        served_receiver_catch_up(served);
 
     struct frame reply;
     const struct port_context *context = port->context;

@@ -109,7 +109,7 @@ static bool leaves_early_turn(void *userdata, uint8_t address) {
     struct served_receiver *served = port_receiver(port, address);
     if (!served) /* a reload has removed it since the request */
         return false;
-    served_receiver_check_age(served);
+    served_receiver_catch_up(served);
     if (port->settings.role == ROLE_PRIMARY)
         return primary_leaves_early_turn(&served->standby, &served->model,
                                          port->context->has_tcp_port, clock_now());

@@ -10,6 +10,8 @@ void find_problems_of_ports(struct problem_table *table, struct port *const *por
 void find_problems_of_field(struct problem_table *table, const struct source_set *sources,
                             struct served_receiver *const *receivers);
 /* `follower` may be NULL. */
+void find_problems_of_filters(struct problem_table *table,
+                              struct served_receiver *const *receivers);
 void find_problems_of_pair(struct problem_table *table, const struct port_context *context,
                            struct port *const *ports, size_t count,
                            const struct follower *follower);

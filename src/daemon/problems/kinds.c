@@ -64,6 +64,25 @@ const struct problem_kind_row problem_kinds[PROBLEM_KIND_COUNT] = {
                                 "Compare its type and scaling with what its module gives.", NULL},
     [PROBLEM_MORE_INPUTS] = {"more-inputs", PROBLEM_NOTICE, 0, "'mtl838ctl inputs' lists them all.",
                              NULL},
+    [PROBLEM_ON_BACKUP] = {"on-backup", PROBLEM_WARNING, KIND_OF_RECEIVER | KIND_LOGGED,
+                           "The master gets the backup's value, and no second one is left. Check "
+                           "the input's own sensor.",
+                           "inputs on their backup"},
+    [PROBLEM_INTERMITTENT] = {"intermittent-sensor", PROBLEM_WARNING,
+                              KIND_OF_RECEIVER | KIND_LOGGED,
+                              "Check the sensor and its terminals before it fails for good. "
+                              "'mtl838ctl events' lists each time.",
+                              NULL},
+    [PROBLEM_FROZEN] =
+        {"frozen-sensor", PROBLEM_WARNING, KIND_OF_RECEIVER | KIND_LOGGED,
+         "The master still gets this value as live. Check that the sensor and its module respond.",
+         NULL},
+    [PROBLEM_DRIFT] =
+        {"sensor-drift", PROBLEM_WARNING, KIND_OF_RECEIVER | KIND_LOGGED,
+         "One of the two is wrong, and the master gets both as live. Check them against a third.",
+         NULL},
+    [PROBLEM_MORE_SENSORS] = {"more-sensors", PROBLEM_WARNING, 0,
+                              "'mtl838ctl inputs' lists them all.", NULL},
     [PROBLEM_FORCED] =
         {"forced", PROBLEM_WARNING, KIND_OF_RECEIVER,
          "The master does not get the real value. 'mtl838ctl release' ends the force.",

@@ -73,7 +73,8 @@ static void add_input_notice(struct search *search, const struct served_receiver
 static void find_at_input(struct search *search, const struct served_receiver *served,
                           unsigned input, const struct source_problems *source, problem_id shared) {
     struct quality quality = receiver_input_quality(&served->model, input);
-    if (quality.state == INPUT_READING || quality.state == INPUT_SPARE ||
+    if (quality.state == INPUT_READING || quality.state == INPUT_SPARE || quality.on_backup ||
+        (quality.state == INPUT_SENSOR_FAULT && quality.in_grace) ||
         (quality.unfed && !served->settings.options.inputs[input].label[0]))
         return;
     problem_id own = module_of(search, source, served, input), cause = own             ? own

@@ -42,6 +42,7 @@ static void describe_value(const struct change_log *log, unsigned index, char te
                                           [ORIGIN_IN_GRACE] = "last read as ",
                                           [ORIGIN_DRIVEN] = "driven to ",
                                           [ORIGIN_HELD] = "held at ",
+                                          [ORIGIN_BACKUP] = "its backup gives ",
                                           [ORIGIN_FORCED] = "forced to "};
     const struct input *input = &log->receiver->inputs[index];
     struct quality quality = receiver_input_quality(log->receiver, index);
@@ -145,9 +146,41 @@ static void update_gate(struct change_log *log) {
                   subject.receiver);
 }
 
+static void log_hidden(struct change_log *log, unsigned index, bool spike) {
+    const struct filter *filter = &log->receiver->filters[index];
+    const struct scaling *scaling = &log->receiver->inputs[index].scaling;
+    char name[LOG_INPUT_NAME_SIZE];
+    struct subject subject = name_input(log, index, name);
+    subject.suppressed = !allow(log, &log->hidden_limit, FIELD_BURST);
+    const char *unit = scaling_unit(scaling);
+    if (spike)
+        log_event(EVENT_SPIKE_REJECTED, subject,
+                  "%s: a spike of %+.6g%s%s was kept from the master", name,
+                  scaling_engineering(scaling, filter->largest_step) -
+                      scaling_engineering(scaling, 0),
+                  unit[0] ? " " : "", unit);
+    else
+        log_event(EVENT_FAULT_RIDDEN_OUT, subject, "%s: a fault was kept from the master: %s", name,
+                  fault_text(filter->last_fault));
+}
+
+static void update_hidden(struct change_log *log) {
+    for (unsigned index = 0; index < INPUT_COUNT; index++) {
+        const struct filter *filter = &log->receiver->filters[index];
+        const uint32_t counts[2] = {filter->faults, filter->spikes};
+        for (unsigned spike = 0; spike < 2; spike++) {
+            if (counts[spike] > 0 && (uint8_t)counts[spike] != log->hidden[index][spike])
+                log_hidden(log, index, spike);
+            log->hidden[index][spike] = (uint8_t)counts[spike];
+        }
+    }
+}
+
 void change_log_update(struct change_log *log) {
     update_gate(log);
     update_highways(log);
+    if (log->receiver->filters)
+        update_hidden(log);
     /* No master sees the alarms behind a closed gate, or while a transmitter is awaited. */
     if (!log->gate && log->receiver->ready)
         update_alarms(log);
@@ -320,6 +353,14 @@ void change_log_tick(struct change_log *log, usec_t now) {
                   "receiver %u: %u more changes of highways and transmitters "
                   "were suppressed; STATUS is now 0x%04X",
                   subject.receiver, count, log->receiver->status);
+
+    count = collect(log, &log->hidden_limit, now);
+    if (count > 0)
+        log_event(
+            EVENT_SUPPRESSED, subject,
+            "receiver %u: %u more spikes and short faults were suppressed; 'mtl838ctl events' "
+            "lists them",
+            subject.receiver, count);
 
     for (unsigned index = 0; index < INPUT_COUNT; index++)
         for (enum alarm alarm = 0; alarm < ALARM_COUNT; alarm++)

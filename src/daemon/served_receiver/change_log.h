@@ -16,12 +16,14 @@ struct change_log {
     const struct subscription *subscriptions; /* by transmitter */
     uint32_t alarms[ALARM_COUNT];
     uint8_t faults[INPUT_COUNT];
+    uint8_t hidden[INPUT_COUNT][2]; /* the low bytes of each filter's counts of faults and spikes */
     bool failed[TRANSMITTER_COUNT];
     uint16_t highways_seen, highways; /* as status bits */
     uint8_t gate;
     bool any_suppressed;
     struct log_limit alarm_limits[INPUT_COUNT][ALARM_COUNT];
-    struct log_limit transmitter_limits[TRANSMITTER_COUNT], highway_limits[2], write_limit;
+    struct log_limit transmitter_limits[TRANSMITTER_COUNT], highway_limits[2], write_limit,
+        hidden_limit;
     struct log_limit spare_limits[HOLDING_SETTINGS - HOLDING_SPARE];
 };
 

@@ -14,7 +14,7 @@ const char *report_real_state(const struct receiver *receiver, unsigned index) {
                                         [INPUT_AWAITED] = "awaited",
                                         [INPUT_SPARE] = "spare"};
     struct quality quality = receiver_input_quality(receiver, index);
-    return names[quality.in_grace ? INPUT_READING : quality.state];
+    return names[quality.in_grace || quality.on_backup ? INPUT_READING : quality.state];
 }
 
 static json_t *real_json(const struct input *real, const char *state) {

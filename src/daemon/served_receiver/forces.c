@@ -59,7 +59,8 @@ static void measurement_text(const struct scaling *scaling, double measurement,
 }
 
 static bool is_measuring(const struct receiver *model, unsigned index) {
-    return receiver_input_quality(model, index).state == INPUT_READING;
+    struct quality quality = receiver_input_quality(model, index);
+    return quality.state == INPUT_READING || quality.on_backup;
 }
 
 static void real_text(const struct receiver *model, unsigned index, char text[TEXT_SIZE]) {
@@ -86,7 +87,7 @@ static void begin_force(struct forces *forces, struct active_force *force) {
               force->resumed ? "" : "; it measures ", force->resumed ? "" : real);
 
     if (!force->suspended_at)
-        receiver_force(forces->model, entry->index, entry->force, &force->input);
+        receiver_force(forces->model, entry->index, entry->force, &force->input, clock_now());
     forces->count += !forces->active[entry->index];
     free(forces->active[entry->index]);
     forces->active[entry->index] = force;
@@ -107,7 +108,7 @@ static void end_force(struct forces *forces, unsigned index, const char *why) {
     forces->unsaved |= !force->owner;
     forces->count--;
     forces->changes++;
-    receiver_release(forces->model, index);
+    receiver_release(forces->model, index, clock_now());
     log_end(forces, &force->entry, why);
 }
 
@@ -262,12 +263,13 @@ static void suspend(struct forces *forces, struct active_force *force, const cha
     force->suspended_at = why ? clock_now() : 0;
     forces->changes++;
     if (why) {
-        receiver_release(forces->model, force->entry.index);
+        receiver_release(forces->model, force->entry.index, clock_now());
         log_event(EVENT_FORCE_SUSPENDED, subject,
                   "%s: its force is suspended: %s; it applies again if a master puts that back",
                   name, why);
     } else {
-        receiver_force(forces->model, force->entry.index, force->entry.force, &force->input);
+        receiver_force(forces->model, force->entry.index, force->entry.force, &force->input,
+                       clock_now());
         log_event(EVENT_FORCED, subject, "%s: forced again, since its settings are back", name);
     }
 }

@@ -14,7 +14,7 @@ void input_statistics_reset(struct input_statistics *statistics) {
 }
 
 static void update_one(struct input_statistics *statistics, const struct input *input,
-                       enum input_state state) {
+                       enum input_state state, double measured) {
     unsigned conditions = state == INPUT_TRANSMITTER_FAILED ? CONDITION_FAILED : 0;
     for (enum alarm alarm = 0; alarm < ALARM_COUNT; alarm++)
         conditions |= (unsigned)input->alarms[alarm] << alarm;
@@ -26,8 +26,8 @@ static void update_one(struct input_statistics *statistics, const struct input *
     if (begun & CONDITION_FAULTS)
         statistics->last_fault = clock_wall();
     if (state == INPUT_READING) {
-        statistics->lowest = fminf(statistics->lowest, (float)input->engineering);
-        statistics->highest = fmaxf(statistics->highest, (float)input->engineering);
+        statistics->lowest = fminf(statistics->lowest, (float)measured);
+        statistics->highest = fmaxf(statistics->highest, (float)measured);
     }
 }
 
@@ -37,7 +37,8 @@ void input_statistics_update(struct input_statistics statistics[INPUT_COUNT],
     for (unsigned i = entry->first_input; i < entry->first_input + entry->channels; i++) {
         struct quality quality = receiver_input_quality(receiver, i);
         if (quality.gate_open && quality.state != INPUT_SPARE)
-            update_one(&statistics[i], receiver_real_input(receiver, i), quality.state);
+            update_one(&statistics[i], receiver_real_input(receiver, i), quality.state,
+                       receiver_unfiltered(receiver, i));
     }
 }
 

@@ -25,13 +25,19 @@ void open_reason_of_input(const struct receiver *receiver, const struct subscrip
     unsigned channel = index - receiver->layout.transmitters[position].first_input;
     enum fault fault = receiver->inputs[index].fault;
     if (fault == FAULT_NONE)
-        fault = receiver_real_input(receiver, index)->fault;
+        fault = receiver_sensor_fault(receiver, index);
     const char *cause = subscription_explanation(
         subscription, fault == FAULT_NO_COLD_JUNCTION ? MTL838D_COLD_JUNCTION
                       : fault == FAULT_NO_REFERENCE   ? REFERENCE_CHANNEL
                                                       : channel);
     if (fault == FAULT_NONE && quality.state == INPUT_TRANSMITTER_FAILED)
         describe_failure(subscription, channel, text);
+    else if (fault == FAULT_NONE && quality.state == INPUT_READING && quality.in_grace)
+        join("the last value stands for now", "a step is not believed yet", text);
+    else if (fault == FAULT_NONE && quality.state == INPUT_READING && quality.on_backup)
+        join("its own sensor has not been good for 10 s yet", NULL, text);
+    else if (fault == FAULT_NONE && quality.on_backup)
+        join(cause ? cause : fault_text(FAULT_NO_DATA), NULL, text);
     else if (fault == FAULT_NONE && quality.in_grace)
         join("the last value stands for now", cause, text);
     else if ((fault == FAULT_OPEN || fault == FAULT_NO_DATA) && cause)

@@ -33,7 +33,7 @@ struct shortfall shortfall_of(const struct receiver *receiver) {
         if (quality.state != INPUT_SENSOR_FAULT && quality.state != INPUT_UNUSABLE &&
             !quality.unfed)
             shortfall.lacking |= alarm_bit(input);
-        if (!quality.in_grace)
+        if (!quality.in_grace && !quality.on_backup)
             shortfall.flagged |= alarm_bit(input);
     }
     for (unsigned position = 0; position < receiver->layout.count; position++)

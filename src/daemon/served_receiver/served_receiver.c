@@ -1,6 +1,7 @@
 #include "daemon/served_receiver/served_receiver.h"
 
 #include "config/sensors.h"
+#include "config/terminals.h"
 #include "config/warnings.h"
 #include "receiver/edit.h"
 #include "store/identity.h"
@@ -9,23 +10,39 @@
 #include <errno.h>
 #include <string.h>
 
-/* A scan must outlast its source, which a reload can replace. */
+/* The longer of what was measured, and of what its source has stated. */
+static usec_t scan_time_of(const struct served_receiver *served, unsigned position,
+                           usec_t measured) {
+    const struct layout_entry *entry = &served->model.layout.transmitters[position];
+    for (unsigned channel = 0; served->model.filters && channel < entry->channels; channel++) {
+        const struct terminal *terminal =
+            served->settings.entries[entry->first_input + channel].terminal;
+        measured = MAX(measured, terminal ? terminal->scan_ms * USEC_PER_MS : 0);
+    }
+    return measured;
+}
+
 static void give_to_model(struct served_receiver *served, unsigned position,
                           const struct transmitter *transmitter) {
     struct hardware_scan **copy = &served->hardware[position];
-    struct transmitter own;
-    if (!transmitter->hardware && transmitter->state != TRANSMITTER_FAILED)
-        free_pointer(copy);
-    if (transmitter->hardware) {
-        own = *transmitter;
+    struct transmitter own = *transmitter;
+    own.scan_time = scan_time_of(served, position, own.scan_time);
+    if (own.hardware) { /* it must outlast its source, which a reload can replace */
         if (*copy || (*copy = malloc(sizeof **copy)))
-            **copy = *transmitter->hardware;
+            **copy = *own.hardware;
         else
             own.state = TRANSMITTER_FAILED;
         own.hardware = *copy;
-        transmitter = &own;
     }
-    receiver_set_transmitter(&served->model, position, transmitter);
+    receiver_set_time(&served->model, clock_now());
+    receiver_set_transmitter(&served->model, position, &own);
+    if (!own.hardware && own.state != TRANSMITTER_FAILED)
+        free_pointer(copy);
+}
+
+static void note_values(struct served_receiver *served, unsigned position) {
+    unread_extremes_update(&served->unread_extremes, &served->model, position);
+    input_statistics_update(served->statistics, &served->model, position);
 }
 
 static void on_transmitter(struct subscription *subscription, const struct transmitter *transmitter,
@@ -35,8 +52,7 @@ static void on_transmitter(struct subscription *subscription, const struct trans
     give_to_model(served, position, transmitter);
     if (transmitter->state == TRANSMITTER_AWAITED)
         return;
-    unread_extremes_update(&served->unread_extremes, &served->model, position);
-    input_statistics_update(served->statistics, &served->model, position);
+    note_values(served, position);
     change_log_transmitter(&served->change_log, position, reason);
     change_log_update(&served->change_log);
 }
@@ -97,17 +113,32 @@ static void follow_layout(struct served_receiver *served, bool by_file) {
     change_log_update(&served->change_log);
 }
 
+/* Without memory the inputs serve unfiltered, which hides nothing. */
+static void make_room_for_filters(struct served_receiver *served) {
+    for (unsigned index = 0; index < INPUT_COUNT && !served->model.filters; index++)
+        if (served->settings.options.inputs[index].filters)
+            served->model.filters = calloc(INPUT_COUNT, sizeof *served->model.filters);
+}
+
+static void reset_statistics(struct served_receiver *served, unsigned index) {
+    input_statistics_reset(&served->statistics[index]);
+    if (served->model.filters)
+        filter_forget_counts(&served->model.filters[index]);
+}
+
 static void configure_model(struct served_receiver *served, const struct database *database,
                             bool by_file) {
     struct scaling before[INPUT_COUNT];
     for (unsigned index = 0; index < INPUT_COUNT; index++)
         before[index] = served->model.inputs[index].scaling;
+    receiver_set_time(&served->model, clock_now());
+    make_room_for_filters(served);
     receiver_configure(&served->model, database, &served->settings.options);
     for (unsigned index = 0; index < INPUT_COUNT; index++) {
         const struct scaling *after = &served->model.inputs[index].scaling;
         if (after->type != before[index].type || after->unit != before[index].unit ||
             after->current_range != before[index].current_range)
-            input_statistics_reset(&served->statistics[index]);
+            reset_statistics(served, index);
     }
     forces_review(&served->forces, by_file);
     unread_extremes_forget(&served->unread_extremes);
@@ -116,6 +147,7 @@ static void configure_model(struct served_receiver *served, const struct databas
 static void take_settings(struct served_receiver *served, const struct receiver_settings *settings,
                           const struct database *database) {
     struct receiver *receiver = &served->model;
+    receiver_set_time(receiver, clock_now()); /* while it has its former options */
     for (unsigned position = 0; position < TRANSMITTER_COUNT; position++) {
         const struct binding *before = &served->settings.bindings[position],
                              *after = &settings->bindings[position];
@@ -127,7 +159,7 @@ static void take_settings(struct served_receiver *served, const struct receiver_
                                    *after = &settings->options.inputs[index];
         bool renamed = strcmp(before->label, after->label) != 0;
         if (renamed)
-            input_statistics_reset(&served->statistics[index]);
+            reset_statistics(served, index);
         /* Its source has restarted too, so its last sample may be of another sensor, or of none. */
         int position = layout_position(&receiver->layout, index);
         if (position >= 0 && !served->subscriptions[position].entry &&
@@ -412,14 +444,21 @@ void served_receiver_free(struct served_receiver *served) {
         free(served->hardware[position]);
     }
     unread_extremes_forget(&served->unread_extremes);
+    free(served->model.filters);
     free(served->primary);
     free(served->shadow);
     free(served);
 }
 
-void served_receiver_check_age(struct served_receiver *served) {
+void served_receiver_catch_up(struct served_receiver *served) {
+    usec_t now = clock_now();
     for (unsigned position = 0; position < TRANSMITTER_COUNT; position++)
-        subscription_check_age(&served->subscriptions[position], clock_now());
+        subscription_check_age(&served->subscriptions[position], now);
+    if (!receiver_advance(&served->model, clock_now()))
+        return;
+    for (unsigned position = 0; position < served->model.layout.count; position++)
+        note_values(served, position);
+    change_log_update(&served->change_log);
 }
 
 void served_receiver_tick(struct served_receiver *served, usec_t now) {
@@ -436,6 +475,7 @@ void served_receiver_tick(struct served_receiver *served, usec_t now) {
     for (unsigned position = served->model.layout.count; position < TRANSMITTER_COUNT; position++)
         if (served->subscriptions[position].entry && now >= queue->written_at + DOWNLOAD_PAUSE_MAX)
             drop_transmitter(served, position);
+    served_receiver_catch_up(served);
     served_receiver_copy_primary(served); /* in case the disk failed it */
     if (served->settings.former_inputs && queue->length == 0) {
         struct record record = record_of(served);

@@ -58,8 +58,8 @@ void served_receiver_accept_difference(struct served_receiver *served);
 bool served_receiver_is_behind(const struct served_receiver *served,
                                char why[SETTINGS_DIFFERENCE_SIZE]);
 
-/* Flags each reading that has become too old. */
-void served_receiver_check_age(struct served_receiver *served);
+/* Before a read: flags each reading that has become too old, and lets the filters move on. */
+void served_receiver_catch_up(struct served_receiver *served);
 
 /* About once a second: compares the checksums, ends forces, and retries a failed save. */
 void served_receiver_tick(struct served_receiver *served, usec_t now);

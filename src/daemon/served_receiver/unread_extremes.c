@@ -11,16 +11,22 @@ static struct input_value value_now(const struct receiver *receiver, unsigned in
                                           [INPUT_SPARE] = VALUE_SPARE};
     struct quality quality = receiver_input_quality(receiver, index);
     const struct input *input = &receiver->inputs[index];
-    uint8_t flags = state_flags[quality.state];
+    const struct input *real = receiver_real_input(receiver, index);
+    uint16_t flags = quality.on_backup ? 0 : state_flags[quality.state];
     for (enum alarm alarm = 0; alarm < ALARM_COUNT; alarm++)
-        flags |= (uint8_t)(input->alarms[alarm] << alarm);
+        flags |= (uint16_t)(input->alarms[alarm] << alarm);
     flags |= quality.origin == ORIGIN_FORCED ? VALUE_FORCED : 0;
     flags |= quality.origin == ORIGIN_IN_GRACE ? VALUE_IN_GRACE : 0;
-    float measured = quality.state == INPUT_READING && quality.gate_open
-                         ? (float)receiver_real_input(receiver, index)->engineering
-                         : NAN;
-    return (struct input_value){
+    bool reading = quality.state == INPUT_READING && quality.gate_open;
+    float measured =
+        reading || (quality.on_backup && quality.gate_open) ? (float)real->engineering : NAN;
+    struct input_value value = {
         (float)input->engineering, measured, flags, {measured, measured, flags}};
+    if (reading) {
+        float unfiltered = (float)receiver_unfiltered(receiver, index);
+        extremes_add(&value.since, (struct extremes){unfiltered, unfiltered, 0});
+    }
+    return value;
 }
 
 void unread_extremes_update(struct unread_extremes *unread, const struct receiver *receiver,

@@ -10,6 +10,7 @@
 #include "daemon/sources/grace.h"
 
 #include "base/macros.h"
+#include "base/pace.h"
 
 #include <math.h>
 
@@ -101,11 +102,10 @@ static void await_the_others(struct grace *grace, const struct fed_channel *firs
     }
 }
 
-/* The usual gap follows a shorter one at once, and a longer one slowly. */
 static bool has_paused(struct fed_channel *channel, usec_t gap) {
-    usec_t usual = channel->usual_gap ? MIN(channel->usual_gap, gap) : gap;
-    channel->usual_gap = usual + (gap - usual) / 8;
-    return gap - usual >= RESTART_TIME_MIN;
+    bool paused = channel->usual_gap && gap >= channel->usual_gap + RESTART_TIME_MIN;
+    channel->usual_gap = pace_usual_gap(channel->usual_gap, gap);
+    return paused;
 }
 
 /*
@@ -264,6 +264,7 @@ static void gather(struct grace *grace, struct transmitter *transmitter) {
     sample->auxiliary_open = false;
     sample->highways = (struct mtl838d_highways){0};
     transmitter->in_grace = transmitter->unfed = 0;
+    transmitter->scan_time = 0;
     for (unsigned index = 0; index < FED_CHANNELS; index++) {
         struct fed_channel *channel = &grace->channels[index];
         channel->went_with_transmitter = false;
@@ -272,6 +273,8 @@ static void gather(struct grace *grace, struct transmitter *transmitter) {
             *MTL838D_READING(sample, index) = no_data;
             continue;
         }
+        transmitter->scan_time =
+            MAX(transmitter->scan_time, MIN(channel->usual_gap, grace->stale_after));
         sample->auxiliary_open |= channel->auxiliary_open;
         sample->highways.heard |= channel->highways.heard;
         sample->highways.lost |= channel->highways.lost;

@@ -1,6 +1,7 @@
 #include "daemon/sources/sample_cache.h"
 
 #include "base/macros.h"
+#include "base/pace.h"
 #include "base/timer.h"
 
 #include <errno.h>
@@ -247,7 +248,7 @@ void sample_cache_update(struct sample_cache *cache, unsigned number, uint32_t c
     struct cache_entry *entry = find_or_add(cache, number);
     if (!entry || (!entry->grace && age >= cache->stale_after))
         return;
-    usec_t now = clock_now();
+    usec_t now = clock_now(), gap = now - entry->heard_at;
     entry->heard_at = now;
     entry->inherited = entry->went_stale = false;
     if (entry->explanations)
@@ -258,7 +259,11 @@ void sample_cache_update(struct sample_cache *cache, unsigned number, uint32_t c
         settle(entry, now);
         return;
     }
-    entry->transmitter = (struct transmitter){TRANSMITTER_LIVE, .sample = *sample};
+    usec_t scan_time = sample->lasting || entry->transmitter.state != TRANSMITTER_LIVE
+                           ? 0
+                           : pace_usual_gap(entry->transmitter.scan_time, gap);
+    entry->transmitter =
+        (struct transmitter){TRANSMITTER_LIVE, .scan_time = scan_time, .sample = *sample};
     set_due(entry, sample->lasting ? USEC_NEVER : now + cache->stale_after - age);
     notify_all(entry);
 }

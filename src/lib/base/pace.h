@@ -17,3 +17,10 @@ static inline usec_t pace_delay(struct pace *pace, usec_t took) {
         pace->quickest = took;
     return took - pace->quickest;
 }
+
+/* The usual gap between a device's answers follows a shorter one at once, and a longer one slowly.
+ */
+static inline usec_t pace_usual_gap(usec_t usual, usec_t gap) {
+    usual = usual && usual < gap ? usual : gap;
+    return usual + (gap - usual) / 8;
+}

@@ -48,10 +48,6 @@ static unsigned find_tag(const struct receiver_settings *receiver, const char *t
     return number;
 }
 
-bool types_measure_alike(const struct input_type *a, const struct input_type *b) {
-    return strcmp(input_type_unit(a, UNIT_CELSIUS), input_type_unit(b, UNIT_CELSIUS)) == 0;
-}
-
 /* The backup's current takes the place of the input's own, so it must stand for the same. */
 static bool same_range(const struct current_range *a, const struct current_range *b) {
     return a && b ? a->ends[0] == b->ends[0] && a->ends[1] == b->ends[1] &&
@@ -70,7 +66,7 @@ static const char *objection(const struct receiver_settings *receiver, unsigned 
         return "has no transmitter";
     if (receiver->options.inputs[backup].spare)
         return "is spare";
-    if (!types_measure_alike(own.type, other.type))
+    if (!input_types_measure_alike(own.type, other.type))
         return "measures another quantity; check the type of each";
     if (!same_range(own.current_range, other.current_range))
         return "has another range or unit, so its current stands for other values";

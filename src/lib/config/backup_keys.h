@@ -17,7 +17,6 @@ bool section_backup(struct section *section, struct receiver_settings *receiver,
 /* False, with the reason, if it names no input that can serve. The input then has no backup. */
 bool backup_settle(struct receiver_settings *receiver, unsigned input, char why[BACKUP_FAULT_SIZE]);
 
-bool types_measure_alike(const struct input_type *a, const struct input_type *b);
 bool backup_can_serve(const struct receiver_settings *receiver, unsigned input, unsigned backup);
 /* That input's tag; or NULL if only its number names it beyond doubt. */
 const char *backup_tag(const struct receiver_settings *receiver, unsigned backup);

@@ -46,7 +46,7 @@ static bool applies(const struct plain_key *key, const struct receiver_settings 
         return filters->backup && backup_can_serve(receiver, input, filters->backup - 1);
     if (key->column == COLUMN_DAMPING)
         return type->kind != KIND_SWITCH;
-    return !plain_key_is_quantity(key) || types_measure_alike(type, filters->type);
+    return !plain_key_is_quantity(key) || input_types_measure_alike(type, filters->type);
 }
 
 static void set_part(struct plain_text *text, unsigned part, const char *bare, const char *unit) {

@@ -39,6 +39,7 @@ void terminal_claim(struct configuration *configuration, const char *source, uns
     own.module = terminal->module;
     own.number = terminal->number;
     own.units = terminal->units;
+    own.scan_ms = terminal->scan_ms;
     own.sensors = terminal->sensors ? sensors_parse(terminal->sensors) : 0;
     configuration_each_input(configuration, source, number, channel, set_terminal, &own);
 }

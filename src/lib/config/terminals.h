@@ -12,6 +12,7 @@ struct terminal {
     const char *chip; /* from intern(); NULL for a module */
     unsigned module, number;
     uint32_t units, sensors;
+    unsigned scan_ms;
 };
 
 /* Calls `take` for each input that has that channel (from 0). False if no receiver has the

@@ -84,9 +84,9 @@ static double deadband_in_service(const struct scaling *scaling,
         return own->deadband;
     struct scaling file = scaling_from_database(&options->configured, options->coding, input);
     double factor = output_per_measurement(scaling) / output_per_measurement(&file);
-    bool same_quantity = strcmp(input_type_unit(file.type, UNIT_CELSIUS),
-                                input_type_unit(scaling->type, UNIT_CELSIUS)) == 0;
-    return same_quantity && isfinite(factor) ? own->deadband * factor : 0;
+    return input_types_measure_alike(file.type, scaling->type) && isfinite(factor)
+               ? own->deadband * factor
+               : 0;
 }
 
 double deadband_as_given(const struct receiver_options *options, unsigned input) {
@@ -161,10 +161,14 @@ void input_clear(struct input *input) {
     *input = (struct input){.scaling = input->scaling, .measurement = NAN, .engineering = NAN};
 }
 
-void input_configure(struct input *input, const struct scaling *scaling) {
-    if (input->scaling.type != scaling->type)
-        input_clear(input); /* what it holds was measured as something else */
-    input->scaling = *scaling;
+uint32_t input_needed_channels(const struct input *input, const struct mtl838d_sample *sample,
+                               unsigned channel) {
+    uint32_t needed = MTL838D_CHANNEL_BIT(channel);
+    if (input->ratiometric)
+        needed |= MTL838D_CHANNEL_BIT(REFERENCE_CHANNEL);
+    if (input->scaling.type->compensated && sample->channels[channel].unit == MTL838D_MILLIVOLT)
+        needed |= MTL838D_CHANNEL_BIT(MTL838D_COLD_JUNCTION);
+    return needed;
 }
 
 static void update_limit_alarms(struct input *input) {
@@ -203,23 +207,11 @@ void input_scale(struct input *input, const struct input_options *options, bool 
     input->alarms[ALARM_OPEN] = input->fault != FAULT_NONE;
 }
 
-void input_update(struct input *input, const struct input_options *options,
-                  const struct mtl838d_sample *sample, unsigned channel) {
-    const struct scaling *scaling = &input->scaling;
-    input->fault = FAULT_NONE;
-    if (sample) {
-        input->fault = measure(scaling->type, options, sample, channel, &input->measurement);
-        enum mtl838d_unit unit = sample->channels[channel].unit;
-        if (reading_has_value(sample->channels[channel]))
-            input->ratiometric =
-                unit == MTL838D_MILLIVOLT && input_type_is_resistive(scaling->type);
-    }
-    input_scale(input, options, sample);
-}
-
 void input_update_forced(struct input *input, const struct input_options *options,
                          const struct input *real, struct force force) {
-    input_configure(input, &real->scaling);
+    if (input->scaling.type != real->scaling.type)
+        input_clear(input); /* what it holds was measured as something else */
+    input->scaling = real->scaling;
     input->ratiometric = real->ratiometric;
     input->fault = force.kind == FORCE_OPEN ? FAULT_FORCED_OPEN : FAULT_NONE;
     if (force.kind != FORCE_OPEN)

@@ -43,13 +43,12 @@ struct input {
     bool ratiometric; /* an RTD that was last read in mV, against channel 16 */
 };
 
-void input_configure(struct input *input, const struct scaling *scaling);
+/* The channels whose readings its measurement is made of. */
+uint32_t input_needed_channels(const struct input *input, const struct mtl838d_sample *sample,
+                               unsigned channel);
 
-/* Takes the next scan. A NULL sample is a failed transmitter. */
-void input_update(struct input *input, const struct input_options *options,
-                  const struct mtl838d_sample *sample, unsigned channel);
-
-/* The second half of that: from `measurement` and `fault` to the output and the alarms. */
+/* From `measurement` and `fault` to the output and the alarms. A failed transmitter is not heard.
+ */
 void input_scale(struct input *input, const struct input_options *options, bool heard);
 /* In its place, for an output that has been scaled already. */
 void input_take_output(struct input *input, double output, bool open);
@@ -67,7 +66,7 @@ struct force {
     double measurement;
 };
 
-/* As input_update(), but with `force` in place of what `real` measures. */
+/* As input_scale(), but with `force` in place of what `real` measures. */
 void input_update_forced(struct input *input, const struct input_options *options,
                          const struct input *real, struct force force);
 

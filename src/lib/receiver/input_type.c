@@ -1,5 +1,7 @@
 #include "receiver/input_type.h"
 
+#include <string.h>
+
 #define ZERO_CELSIUS_K 273.15
 
 #define UNCOMPENSATED(number, letter)                                                              \
@@ -77,6 +79,11 @@ const char *input_type_unit(const struct input_type *type, enum temperature_unit
     if (is_millivolts(type))
         return "mV";
     return type->kind == KIND_RESISTANCE ? "ohm" : type->kind == KIND_CURRENT ? "mA" : "";
+}
+
+bool input_types_measure_alike(const struct input_type *a, const struct input_type *b) {
+    return a == b ||
+           strcmp(input_type_unit(a, UNIT_CELSIUS), input_type_unit(b, UNIT_CELSIUS)) == 0;
 }
 
 double input_type_offset(const struct input_type *type) {

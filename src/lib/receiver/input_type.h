@@ -41,6 +41,8 @@ const char *temperature_unit_name(enum temperature_unit unit);
 
 bool input_type_is_temperature(const struct input_type *type);
 bool input_type_is_resistive(const struct input_type *type);
+/* True if both give degrees, or both millivolts, and so on. */
+bool input_types_measure_alike(const struct input_type *a, const struct input_type *b);
 
 /* "mV", "C" and so on; "" for a switch. */
 const char *input_type_unit(const struct input_type *type, enum temperature_unit unit);

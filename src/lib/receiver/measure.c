@@ -25,12 +25,18 @@ const char *fault_text(enum fault fault) {
             ("a scaling or alarm register does not decode in this data format, or "
              "is left from another"),
         [FAULT_FORCED_OPEN] = "it is forced open",
+        [FAULT_NOT_VALID] = "its measurement is outside 'valid'",
         [FAULT_OTHER_SENSOR] = "the hardware unit has this input set for another type of sensor",
         [FAULT_NOT_UNDONE] =
             "the hardware unit's gain is 0, or its scaling or its output does not decode",
         [FAULT_BEYOND_UNIT] = "the hardware unit's output is at the end of its format's range",
     };
     return texts[fault];
+}
+
+bool fault_is_of_sensor(enum fault fault) {
+    return fault == FAULT_OPEN || fault == FAULT_IMPOSSIBLE || fault == FAULT_NO_REFERENCE ||
+           fault == FAULT_NOT_VALID || fault == FAULT_BEYOND_UNIT;
 }
 
 const char *reading_unit_name(enum mtl838d_unit unit) {

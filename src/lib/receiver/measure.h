@@ -16,6 +16,7 @@ enum fault {
     FAULT_NO_REFERENCE,
     FAULT_BAD_SCALING,
     FAULT_FORCED_OPEN,
+    FAULT_NOT_VALID,
     /* Behind a hardware unit. */
     FAULT_OTHER_SENSOR,
     FAULT_NOT_UNDONE,
@@ -23,6 +24,8 @@ enum fault {
 };
 
 const char *fault_text(enum fault fault);
+/* False for those of its source or its settings. */
+bool fault_is_of_sensor(enum fault fault);
 
 /* "mV" and so on; "" for a plain number or an open reading. */
 const char *reading_unit_name(enum mtl838d_unit unit);

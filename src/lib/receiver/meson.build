@@ -1,7 +1,9 @@
 shared_sources += files(
   'changes.c',
+  'conversion.c',
   'database.c',
   'edit.c',
+  'filter.c',
   'format.c',
   'hardware.c',
   'input.c',

@@ -12,38 +12,30 @@ const char *const input_state_names[] = {[INPUT_READING] = "reading",
 
 const char *const value_origin_names[] = {
     [ORIGIN_NONE] = "none",     [ORIGIN_MEASURED] = "measured", [ORIGIN_IN_GRACE] = "in-grace",
-    [ORIGIN_DRIVEN] = "driven", [ORIGIN_HELD] = "held",         [ORIGIN_FORCED] = "forced"};
+    [ORIGIN_DRIVEN] = "driven", [ORIGIN_HELD] = "held",         [ORIGIN_BACKUP] = "backup",
+    [ORIGIN_FORCED] = "forced"};
 
-static uint32_t needed_channels(const struct input *input, const struct transmitter *transmitter,
-                                unsigned channel) {
-    uint32_t needed = MTL838D_CHANNEL_BIT(channel);
-    if (input->ratiometric)
-        needed |= MTL838D_CHANNEL_BIT(REFERENCE_CHANNEL);
-    if (input->scaling.type->compensated &&
-        transmitter->sample.channels[channel].unit == MTL838D_MILLIVOLT)
-        needed |= MTL838D_CHANNEL_BIT(MTL838D_COLD_JUNCTION);
-    return needed;
+enum fault receiver_sensor_fault(const struct receiver *receiver, unsigned input) {
+    const struct filter *filter = receiver_filter(receiver, input);
+    enum fault served = receiver_real_input(receiver, input)->fault;
+    return filter && served == FAULT_NONE ? filter->sensor_fault : served;
 }
 
-static enum input_state state_of(const struct input *input, const struct transmitter *transmitter,
+double receiver_unfiltered(const struct receiver *receiver, unsigned input) {
+    const struct filter *filter = receiver_filter(receiver, input);
+    const struct input *real = receiver_real_input(receiver, input);
+    return filter ? scaling_engineering(&real->scaling, filter->sensed) : real->engineering;
+}
+
+static enum input_state state_of(enum fault fault, const struct transmitter *transmitter,
                                  uint32_t needed) {
     if (transmitter->state != TRANSMITTER_LIVE)
         return transmitter->state == TRANSMITTER_FAILED ? INPUT_TRANSMITTER_FAILED : INPUT_AWAITED;
-    switch (input->fault) {
-    case FAULT_NONE:
+    if (fault == FAULT_NONE)
         return transmitter->in_grace & needed ? INPUT_NO_DATA : INPUT_READING;
-    case FAULT_NO_DATA:
-    case FAULT_NO_COLD_JUNCTION:
+    if (fault == FAULT_NO_DATA || fault == FAULT_NO_COLD_JUNCTION)
         return INPUT_NO_DATA;
-    case FAULT_WRONG_UNIT:
-    case FAULT_BAD_SCALING:
-    case FAULT_OTHER_SENSOR:
-    case FAULT_NOT_UNDONE:
-    case FAULT_BEYOND_UNIT:
-        return INPUT_UNUSABLE;
-    default:
-        return INPUT_SENSOR_FAULT;
-    }
+    return fault_is_of_sensor(fault) ? INPUT_SENSOR_FAULT : INPUT_UNUSABLE;
 }
 
 struct quality receiver_input_quality(const struct receiver *receiver, unsigned input) {
@@ -53,15 +45,20 @@ struct quality receiver_input_quality(const struct receiver *receiver, unsigned 
         return quality;
     const struct input *real = receiver_real_input(receiver, input);
     const struct transmitter *transmitter = &receiver->transmitters[position];
-    uint32_t needed = needed_channels(real, transmitter,
-                                      input - receiver->layout.transmitters[position].first_input);
-    quality.state = state_of(real, transmitter, needed);
+    const struct filter *filter = receiver_filter(receiver, input);
+    uint32_t needed = input_needed_channels(
+        real, &transmitter->sample, input - receiver->layout.transmitters[position].first_input);
+    quality.state = state_of(receiver_sensor_fault(receiver, input), transmitter, needed);
     quality.unfed = quality.state == INPUT_NO_DATA && transmitter->unfed & needed;
-    quality.in_grace = quality.state == INPUT_NO_DATA && real->fault == FAULT_NONE;
+    quality.on_backup = filter && filter->on_backup && real->fault == FAULT_NONE;
+    quality.in_grace = transmitter->state == TRANSMITTER_LIVE && real->fault == FAULT_NONE &&
+                       !quality.on_backup &&
+                       (quality.state != INPUT_READING || (filter && filter->step_since));
     quality.origin = receiver_is_forced(receiver, input)  ? ORIGIN_FORCED
                      : isnan(real->engineering)           ? ORIGIN_NONE
-                     : quality.state == INPUT_READING     ? ORIGIN_MEASURED
+                     : quality.on_backup                  ? ORIGIN_BACKUP
                      : quality.in_grace                   ? ORIGIN_IN_GRACE
+                     : quality.state == INPUT_READING     ? ORIGIN_MEASURED
                      : real->scaling.safety == SAFETY_OFF ? ORIGIN_HELD
                                                           : ORIGIN_DRIVEN;
     return quality;

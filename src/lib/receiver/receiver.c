@@ -1,104 +1,15 @@
 #include "receiver/receiver.h"
 
 #include "base/bytes.h"
+#include "base/macros.h"
+#include "receiver/conversion.h"
 #include "version.h"
 
 #include <math.h>
 #include <string.h>
 
-/* `index` counts the inputs, and then the cold junctions. */
-static void put_words(struct receiver *receiver, unsigned index, const uint16_t *words) {
-    size_t width = format_width(receiver->format);
-    for (size_t i = 0; i < width; i++)
-        be16_put(receiver->image + 2 * (IMAGE_VALUES + index * width + i), words[i]);
-}
-
-static void put_value(struct receiver *receiver, unsigned index, double value) {
-    uint16_t words[2] = {0};
-    format_encode(receiver->format, value, words);
-    put_words(receiver, index, words);
-}
-
-static struct input *real_input(struct receiver *receiver, unsigned index) {
-    return (struct input *)receiver_real_input(receiver, index);
-}
-
-/* Returns the words of a hardware unit, where those are to be served as they are. */
-static const uint16_t *update_real_input(struct receiver *receiver, unsigned index,
-                                         const struct transmitter *transmitter, unsigned channel) {
-    struct input *real = real_input(receiver, index);
-    const struct input_options *options = &receiver->options->inputs[index];
-    const struct mtl838d_sample *sample =
-        transmitter->state == TRANSMITTER_LIVE ? &transmitter->sample : NULL;
-    if (options->spare || transmitter->state == TRANSMITTER_AWAITED) {
-        input_clear(real);
-        return NULL;
-    }
-    if (!transmitter->hardware) {
-        input_update(real, options, sample, channel);
-        return NULL;
-    }
-    const struct hardware_input source = {transmitter->hardware, sample,           channel, index,
-                                          &receiver->database,   receiver->options};
-    real->fault =
-        sample ? hardware_measure(&source, &real->scaling, &real->measurement) : FAULT_NONE;
-    const uint16_t *words = hardware_pass_on(&source, real);
-    if (!words)
-        input_scale(real, options, sample);
-    return words;
-}
-
-static void convert_inputs(struct receiver *receiver, unsigned position) {
-    const struct layout_entry *entry = &receiver->layout.transmitters[position];
-    bool needs_reference = false;
-    for (unsigned channel = 0; channel < entry->channels; channel++) {
-        unsigned index = entry->first_input + channel;
-        struct input *input = &receiver->inputs[index], *real = real_input(receiver, index);
-        const uint16_t *words =
-            update_real_input(receiver, index, &receiver->transmitters[position], channel);
-        if (input != real)
-            input_update_forced(input, &receiver->options->inputs[index], real,
-                                receiver->forced_inputs[index]->force);
-
-        if (channel == REFERENCE_CHANNEL && needs_reference)
-            memset(input->alarms, false, sizeof input->alarms);
-        needs_reference |= input->ratiometric;
-
-        if (words && input == real)
-            put_words(receiver, index, words);
-        else
-            put_value(receiver, index, input->output);
-        for (enum alarm alarm = 0; alarm < ALARM_COUNT; alarm++) {
-            receiver->alarms[alarm] &= ~alarm_bit(index);
-            receiver->alarms[alarm] |= input->alarms[alarm] ? alarm_bit(index) : 0;
-        }
-    }
-}
-
-static void put_cold_junction(struct receiver *receiver, unsigned index,
-                              const struct transmitter *transmitter) {
-    const struct database *database = &receiver->database;
-    const uint16_t *words = transmitter->hardware
-                                ? hardware_cold_junction_words(transmitter->hardware, database)
-                                : NULL;
-    struct mtl838d_reading reading = transmitter->sample.cold_junction;
-    double degrees = temperature_from_celsius(database->holding[HOLDING_UNIT], reading.value);
-    if (words)
-        put_words(receiver, index, words);
-    else
-        put_value(receiver, index,
-                  reading.unit == MTL838D_CELSIUS ? cold_junction_output(receiver->format, degrees)
-                                                  : 0);
-}
-
-static void convert_cold_junctions(struct receiver *receiver) {
-    unsigned index = INPUT_COUNT;
-    for (unsigned position = 0; position < receiver->layout.count; position++)
-        if (receiver->layout.transmitters[position].type == MTL838D_MTL831B)
-            put_cold_junction(receiver, index++, &receiver->transmitters[position]);
-    while (index < INPUT_COUNT + COLD_JUNCTION_COUNT)
-        put_value(receiver, index++, 0);
-}
+/* The damping is worked out at most this often between samples. */
+#define DAMPING_STEP (20 * USEC_PER_MS)
 
 static unsigned field_status(const struct receiver *receiver) {
     unsigned status = 0, highways = MTL838D_HIGHWAY_1 | MTL838D_HIGHWAY_2;
@@ -164,16 +75,19 @@ void receiver_configure(struct receiver *receiver, const struct database *databa
 
     for (unsigned index = 0; index < INPUT_COUNT; index++) {
         struct scaling scaling = scaling_in_service(database, options, index);
-        input_configure(real_input(receiver, index), &scaling);
+        struct input *real = (struct input *)receiver_real_input(receiver, index);
         int position = layout_position(&receiver->layout, index);
-        if (position < 0 || position != layout_position(&before, index) ||
+        /* What it holds was measured as something else, or on another channel. */
+        if (real->scaling.type != scaling.type || position < 0 ||
+            position != layout_position(&before, index) ||
             receiver->layout.transmitters[position].first_input !=
                 before.transmitters[position].first_input)
-            input_clear(real_input(receiver, index)); /* it has no channel, or another one now */
-        put_value(receiver, index, 0);
+            convert_to_nothing(receiver, index);
+        real->scaling = scaling;
+        if (receiver->filters && !options->inputs[index].filters)
+            receiver->filters[index] = (struct filter){0};
     }
-    for (unsigned position = 0; position < receiver->layout.count; position++)
-        convert_inputs(receiver, position);
+    convert_transmitters(receiver, UINT32_MAX);
     convert_cold_junctions(receiver);
     update_status(receiver);
 }
@@ -200,31 +114,57 @@ void receiver_set_transmitter(struct receiver *receiver, unsigned position,
     kept->hardware = transmitter->state == TRANSMITTER_AWAITED ? NULL : transmitter->hardware;
     if (position >= receiver->layout.count)
         return;
-    convert_inputs(receiver, position);
+    convert_transmitters(receiver, 1u << position);
     convert_cold_junctions(receiver);
     update_status(receiver);
 }
 
 static void convert_again(struct receiver *receiver, unsigned input) {
     int position = layout_position(&receiver->layout, input);
+    if (receiver->filters)
+        filter_start_afresh(&receiver->filters[input]);
     if (position >= 0)
-        convert_inputs(receiver, (unsigned)position);
+        convert_transmitters(receiver, 1u << position);
     update_status(receiver);
 }
 
 void receiver_force(struct receiver *receiver, unsigned input, struct force force,
-                    struct forced_input *room) {
-    *room = (struct forced_input){force, *real_input(receiver, input)};
+                    struct forced_input *room, usec_t now) {
+    receiver_set_time(receiver, now);
+    *room = (struct forced_input){force, *receiver_real_input(receiver, input)};
     receiver->forced_inputs[input] = room;
     receiver->forced |= alarm_bit(input);
     convert_again(receiver, input);
 }
 
-void receiver_release(struct receiver *receiver, unsigned input) {
-    struct input real = *real_input(receiver, input);
+void receiver_release(struct receiver *receiver, unsigned input, usec_t now) {
+    receiver_set_time(receiver, now);
+    struct input real = *receiver_real_input(receiver, input);
     receiver->inputs[input] = real;
     receiver->forced &= ~alarm_bit(input);
     convert_again(receiver, input);
+}
+
+/* Each wait ends at its own time, so the result does not depend on when somebody looks. */
+bool receiver_set_time(struct receiver *receiver, usec_t now) {
+    bool changed = false;
+    for (; receiver->filters && receiver->options && receiver->filters_due <= now; changed = true) {
+        receiver->now = MAX(receiver->now, receiver->filters_due);
+        convert_filtered_inputs(receiver);
+    }
+    receiver->now = now;
+    if (changed)
+        update_status(receiver);
+    return changed;
+}
+
+bool receiver_advance(struct receiver *receiver, usec_t now) {
+    bool changed = receiver_set_time(receiver, now);
+    if (!receiver->damping || now < receiver->filtered_at + DAMPING_STEP)
+        return changed;
+    convert_filtered_inputs(receiver);
+    update_status(receiver);
+    return true;
 }
 
 void receiver_set_store_state(struct receiver *receiver, bool saving, bool save_failed) {

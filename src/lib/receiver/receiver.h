@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "receiver/filter.h"
 #include "receiver/hardware.h"
 
 enum transmitter_state {
@@ -14,8 +15,9 @@ enum transmitter_state {
 
 struct transmitter {
     enum transmitter_state state;
-    uint32_t in_grace;            /* the channels whose reading is the last before they were lost */
-    uint32_t unfed;               /* the channels to which its source has wired nothing */
+    uint32_t in_grace; /* the channels whose reading is the last before they were lost */
+    uint32_t unfed;    /* the channels to which its source has wired nothing */
+    usec_t scan_time;  /* from one measurement of a sensor to its next; 0 if that is not known */
     struct mtl838d_sample sample; /* the last one heard */
     /* Where a hardware unit gave that sample, or says now that the transmitter has failed. */
     const struct hardware_scan *hardware;
@@ -40,6 +42,11 @@ struct receiver {
     uint32_t forced;                                 /* the top bit is input 1 */
     struct forced_input *forced_inputs[INPUT_COUNT]; /* set for those only */
 
+    /* By input. The owner gives it zeroed room for all, before options that have any filters. */
+    struct filter *filters;
+    usec_t now, filters_due, filtered_at;
+    bool damping; /* some value may still be moving */
+
     bool ready; /* each transmitter has reported or failed; until then it must stay silent */
     uint16_t status;
     uint32_t alarms[ALARM_COUNT];   /* the top bit is input 1 */
@@ -61,6 +68,21 @@ static inline const struct input *receiver_real_input(const struct receiver *rec
                                                : &receiver->inputs[input];
 }
 
+/* NULL for an input that has none in service. */
+static inline const struct filter *receiver_filter(const struct receiver *receiver,
+                                                   unsigned input) {
+    const struct input_options *options = &receiver->options->inputs[input];
+    return receiver->filters && options->filters && !options->spare ? &receiver->filters[input]
+                                                                    : NULL;
+}
+
+/*
+ * For the filters: call the first before any change, and the second before any read. Both return
+ * whether the registers may have changed.
+ */
+bool receiver_set_time(struct receiver *receiver, usec_t now);
+bool receiver_advance(struct receiver *receiver, usec_t now);
+
 /* A zeroed receiver needs this call first. `options` must last until the next one. */
 void receiver_configure(struct receiver *receiver, const struct database *database,
                         const struct receiver_options *options);
@@ -77,8 +99,8 @@ void receiver_set_transmitter(struct receiver *receiver, unsigned position,
  * receiver uses `room` until the input's next force or its release has returned.
  */
 void receiver_force(struct receiver *receiver, unsigned input, struct force force,
-                    struct forced_input *room);
-void receiver_release(struct receiver *receiver, unsigned input);
+                    struct forced_input *room, usec_t now);
+void receiver_release(struct receiver *receiver, unsigned input, usec_t now);
 
 /* The position of a transmitter that highway 1 or 2 should carry and does not; or -1. */
 int receiver_lost_highway(const struct receiver *receiver, unsigned highway);

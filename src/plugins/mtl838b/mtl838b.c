@@ -48,9 +48,10 @@ static bool claim_transmitters(struct mtl838d_host *host, const struct polled_un
                                                 polled->wiring + 2 * position, 0});
         for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++) {
             used |= host->claim_channel(host, number, channel, false);
-            host->claim_terminal(
-                host, number, channel,
-                &(struct mtl838d_terminal){.module = polled->unit.address, .number = channel + 1});
+            host->claim_terminal(host, number, channel,
+                                 &(struct mtl838d_terminal){.module = polled->unit.address,
+                                                            .number = channel + 1,
+                                                            .scan_ms = UNIT_SCAN_MS});
         }
     }
     return used;

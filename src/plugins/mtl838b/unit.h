@@ -6,6 +6,8 @@
 #include "modbus/query.h"
 #include "receiver/database.h"
 
+#define UNIT_SCAN_MS 2000 /* for two MTL831Bs, which is the most */
+
 enum unit_step {
     UNIT_ASK,       /* send `request`, and give its reply to unit_take_reply() */
     UNIT_SCANNED,   /* `image` fits `settings`; then call unit_after_scan() */

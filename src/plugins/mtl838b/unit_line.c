@@ -51,6 +51,7 @@ static bool set_problem(const struct unit_line *line, struct polled_unit *polled
         host->log_module(host, problem[0] ? MTL838D_WARNING : MTL838D_INFO, polled->unit.address,
                          message);
     polled->polled = true;
+    polled->problem_since = polled->problem[0] ? polled->problem_since : clock_now();
     snprintf(polled->problem, sizeof polled->problem, "%s", problem);
     host->set_module(host, ONLY_LINE, polled->unit.address, problem[0] ? problem : NULL);
     report_problem(line);
@@ -98,12 +99,22 @@ static void publish(const struct unit_line *line, struct polled_unit *polled) {
     }
 }
 
-/* The settings of one unit are read before those of the next, so that it serves the sooner. */
+/*
+ * The settings of one unit are read before those of the next, so that it serves the sooner. A unit
+ * whose receiver is silent anyway also waits for one that needs its tries in the grace time.
+ */
+static bool must_wait_for(const struct unit_line *line, const struct unit *unit,
+                          const struct polled_unit *other) {
+    if (other->problem[0])
+        return !unit->has_former &&
+               clock_now() < other->problem_since + line->host->link_grace_ms * USEC_PER_MS;
+    return unit_awaits_settings(&other->unit) &&
+           (!unit_awaits_settings(unit) || other->unit.next_since < unit->next_since);
+}
+
 static struct settings_share *share_for(struct unit_line *line, const struct unit *unit) {
-    for (const struct polled_unit *other = line->units; other < line->units + line->unit_count;
-         other++)
-        if (&other->unit != unit && unit_awaits_settings(&other->unit) && !other->problem[0] &&
-            (!unit_awaits_settings(unit) || other->unit.next_since < unit->next_since))
+    for (unsigned i = 0; i < line->unit_count; i++)
+        if (&line->units[i].unit != unit && must_wait_for(line, unit, &line->units[i]))
             return NULL;
     return &line->share;
 }

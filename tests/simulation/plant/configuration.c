@@ -1,7 +1,10 @@
 /* Writes a box's configuration file. */
 #include "plant/expected.h"
 #include "plant/field.h"
+#include "plant/filters.h"
 #include "plant/masters.h"
+
+#include <math.h>
 
 static void write_channel(FILE *out, unsigned module, unsigned channel) {
     unsigned sensor = SENSORS_PER_MODULE * module + channel;
@@ -95,6 +98,28 @@ static void write_input(FILE *out, unsigned generation, const struct expected_in
             unit, DEADBAND_C * per_degree, unit);
 }
 
+static void write_filters(FILE *out, unsigned side, const struct expected_receiver *receiver,
+                          unsigned slot) {
+    int sensor = receiver->inputs[slot].file.sensor, backup = backup_slot(receiver, slot);
+    if (!design.filters || sensor == NO_SENSOR || sensor_kind(sensor) == SENSOR_SWITCH)
+        return;
+    bool degrees = sensor_gives_degrees(sensor);
+    if (degrees)
+        fputs(" valid = [\"-50 C\", \"1200 C\"];", out);
+    if (design_has(FILTERS_GUARDS))
+        fprintf(out, " spike = \"%g %s\"; spike_ms = %u; open_delay_ms = %u; frozen_after_s = %u;",
+                SPIKE_LIMIT_C / (degrees ? 1 : 20), degrees ? "C" : "mV",
+                (unsigned)(SPIKE_TIME / MS), (unsigned)(OPEN_DELAY / MS),
+                (unsigned)(FROZEN_AFTER / SECOND));
+    if (design_has(FILTERS_DAMPING))
+        fprintf(out, " damping_ms = %u; alarm_delay_ms = %u;", (unsigned)(DAMPING_TIME / MS),
+                (unsigned)(ALARM_DELAY / MS));
+    if (backup >= 0 && !(side == STANDBY && &receiver->inputs[backup] == expected.spare_on_standby))
+        fprintf(out, " backup = %d; drift_limit = \"%g C\";", INPUT_OF(backup) + 1,
+                DRIFT_LIMIT_C +
+                    fabs(sensor_band(sensor) - sensor_band(receiver->inputs[backup].file.sensor)));
+}
+
 static void write_receiver(FILE *out, unsigned side, unsigned index) {
     const struct expected_receiver *receiver = &expected.receivers[index];
     bool highway = index == HIGHWAY_RECEIVER;
@@ -108,10 +133,12 @@ static void write_receiver(FILE *out, unsigned side, unsigned index) {
     fputs(" );\n  inputs = (", out);
     for (unsigned slot = 0; slot < 8 * receiver->transmitters; slot++) {
         fprintf(out, "%s\n    { input = %u; ", slot ? "," : "", INPUT_OF(slot) + 1);
-        if (side == STANDBY && &receiver->inputs[slot] == expected.spare_on_standby)
+        if (side == STANDBY && &receiver->inputs[slot] == expected.spare_on_standby) {
             fputs("spare = true;", out);
-        else
+        } else {
             write_input(out, receiver->generation, &receiver->inputs[slot]);
+            write_filters(out, side, receiver, slot);
+        }
         fputs(" }", out);
         if (slot % 8 == 7)
             fprintf(out, ", { input = \"%u-%u\"; spare = true; }", INPUT_OF(slot) + 2,

@@ -3,7 +3,7 @@
 #include <stddef.h>
 #include <string.h>
 
-#define CHOICES_MAX 10
+#define CHOICES_MAX 16
 #define KEY(name) #name, offsetof(struct design, name)
 
 struct design design;
@@ -38,6 +38,10 @@ static const struct key {
     {KEY(rotation), 9, {0, 1, 2, 3, 4, 5, 6, 7, 8}, {0}},
     {KEY(chance), 10, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9}, {0}},
     {KEY(units), 10, {0, 0, 0, 0, 0, 0, 0, 0, 1, 2}, {"none", "same", "other"}},
+    {KEY(filters),
+     16,
+     {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 3, 4},
+     {"none", "guards", "damping", "backup", "all"}},
     {KEY(early_cold_junction), 1, {0}, {"no", "yes"}}, /* only scenes set it */
 };
 
@@ -50,9 +54,11 @@ void design_set_defaults(void) {
         design_simplify(key);
 }
 
-void design_choose(uint64_t *seed) {
+void design_choose(uint64_t *seed, const char *const *words) {
     for (const struct key *key = keys; key < keys + DESIGN_KEYS; key++)
         *value_of(key) = key->choices[key->count > 1 ? random_below(seed, key->count) : 0];
+    while (*words)
+        design_parse(*words++);
 }
 
 void design_settle(void) {

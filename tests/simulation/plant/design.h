@@ -40,6 +40,15 @@ enum units {
     UNITS_OTHER
 };
 
+/* Each has `valid` too. */
+enum filters {
+    FILTERS_NONE,
+    FILTERS_GUARDS,  /* open_delay_ms, spike and frozen_after_s */
+    FILTERS_DAMPING, /* and alarm_delay_ms */
+    FILTERS_BACKUP,  /* and drift_limit */
+    FILTERS_ALL
+};
+
 /* How a standby learns the primary's settings. */
 enum pair {
     PAIR_NONE,
@@ -56,7 +65,7 @@ struct design {
     unsigned link, field_baud, field_fifo, give_up_ms, length_6;
     unsigned modules, per_transmitter, registers, slaves, heartbeat, warm_up_ms;
     unsigned early_cold_junction; /* during the warm-up */
-    unsigned units;
+    unsigned units, filters;
     unsigned grace_ms, stale_ms, highways;
     unsigned rotation; /* of the input types and safety drives over the sensors */
     unsigned chance;   /* seeds the machines' small delays */
@@ -65,7 +74,8 @@ struct design {
 extern struct design design;
 
 void design_set_defaults(void);
-void design_choose(uint64_t *seed);
+/* `words` are as for design_parse(), with a NULL after the last. They overrule the seed. */
+void design_choose(uint64_t *seed, const char *const *words);
 /* Changes the choices that do not go with the others. */
 void design_settle(void);
 /* "link=gateway". False if it is no such word. */

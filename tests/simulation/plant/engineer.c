@@ -4,6 +4,7 @@
 #include "machine/network.h"
 #include "plant/standby.h"
 #include "rules.h"
+#include "steps.h"
 #include "trouble.h"
 
 #include <string.h>
@@ -50,6 +51,9 @@ usec_t engineer_edited_at(void) {
 
 static void take_reply(json_t *reply) {
     engineer.edited_at = engineer_edited_at();
+    steps_disturbed_until = MAX(steps_disturbed_until, now);
+    if (is_reload() && (engineer.rewires || design.pair))
+        steps_rewired_until = now;
     json_t *request = TAKE(engineer.request);
     bool other_box_next = engineer.other_box_next;
     hang_up();
@@ -147,6 +151,8 @@ void engineer_edit(bool restarts_sources) {
     EACH_RECEIVER(receiver) {
         engineer.rewires |= receiver->may_be_silent_until == USEC_NEVER;
     }
+    if (engineer.rewires)
+        steps_rewired_until = USEC_NEVER / 2;
     let_gates_open();
     engineer.other_box_next = design.pair;
     bool primary_is_down = design.pair && !boxes[expected.primary].process;
@@ -230,11 +236,27 @@ void engineer_release(unsigned receiver, unsigned slot) {
     ask_primary("release", receiver, json_pack("{si}", "input", INPUT_OF(slot) + 1), on_released);
 }
 
+/* A sensor that was intermittent counts as that for ten minutes. */
+static bool is_remembered(const json_t *cause) {
+    if (strcmp(text_at(cause, "kind"), "intermittent-sensor") != 0)
+        return false;
+    json_int_t input = integer_at(cause, "input") - 1;
+    int sensor = expected.receivers[integer_at(cause, "receiver") - 1]
+                     .inputs[input / 16 * 8 + input % 16]
+                     .file.sensor;
+    return sensor_upset_time(sensor, 0) > 0;
+}
+
 static bool on_status(json_t *reply) {
-    const json_t *causes = json_object_get(reply, "causes");
-    if (strcmp(text_at(reply, "state"), "healthy") != 0)
+    const json_t *causes = json_object_get(reply, "causes"), *cause;
+    size_t first = 0;
+    while ((cause = json_array_get(causes, first)) && is_remembered(cause))
+        first++;
+    bool healthy = first == 0 ? strcmp(text_at(reply, "state"), "healthy") == 0
+                              : !cause || strcmp(text_at(cause, "severity"), "notice") == 0;
+    if (!healthy)
         broken("not-healthy", "long after the last fault, the status of %s says: %s",
-               boxes[engineer.side].name, text_at(json_array_get(causes, 0), "text"));
+               boxes[engineer.side].name, text_at(cause, "text"));
     if (design.pair && engineer.side == 0)
         ask(1, "status", 0, json_pack("{si}", "address", 0), on_status);
     return true;

@@ -53,6 +53,8 @@ static void measure(const struct field_device *module, uint16_t *registers) {
         bool open = sensor_kind(sensor) == SENSOR_SWITCH ? signal != 0 : fault == SENSOR_BROKEN;
         if (fault == SENSOR_IMPOSSIBLE)
             signal = has_floats() ? 3.4e38 : -3276.8;
+        if (fault == SENSOR_SHORTED)
+            signal = 0;
         put_channel(registers + module_channel_register(channel), sensor, signal, open);
     }
 }
