@@ -95,6 +95,7 @@ bool steps_tidy_up_pair(void) {
         if (standby_needs_repair(in_repair)) {
             applied = true;
             engineer_apply(in_repair);
+            standby_observe(); /* as after a step, since it may be done before the next poll */
             return true;
         }
     return expected.spare_on_standby;

@@ -92,7 +92,8 @@ def test_a_standby_names_each_difference_and_still_answers(rig):
         assert pair.primary.reload()
 
         def named():
-            return re.findall(r"\(TE-1\): (\w+) differs", str(status(pair.standby)["problems"]))
+            return re.findall(r"\(TE-1\): (\w+) differs from",
+                              str(status(pair.standby)["problems"]))
         wait_until(lambda: sorted(named()) == sorted(key.split()[0] for key in KEYS))
         assert "not ready" not in str(status(pair.standby)["problems"])
         pair.configure(pair.standby, inputs=INPUTS.replace('"40 C"', '"72 F"'))
