@@ -62,6 +62,37 @@ groups:
           summary: "{{ $labels.label }} ({{ $labels.receiver }}/{{ $labels.input }}) is open"
           description: Check the sensor and its wiring. "mtl838ctl inputs" gives the reason.
 
+      # Such an input has no open alarm, so the master cannot tell.
+      - alert: Mtl838dInputOnBackup
+        expr: mtl838d_input_on_backup == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.label }} ({{ $labels.receiver }}/{{ $labels.input }}) is on its backup"
+          description: No second sensor is left. "mtl838ctl inputs" says what is wrong with its own.
+
+      - alert: Mtl838dSensorInDoubt
+        expr: >-
+          mtl838d_problem_affected_inputs{kind=~"intermittent-sensor|frozen-sensor|sensor-drift"}
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Input {{ $labels.receiver }}/{{ $labels.input }} on {{ $labels.instance }}:
+            {{ $labels.kind }}
+          description: The master still gets its value as live. Check the sensor and its terminals.
+
+      # A notice leaves the daemon healthy, so the last rule does not cover this one.
+      - alert: Mtl838dUnitDiffers
+        expr: mtl838d_problem_affected_inputs{kind="unit-differs"}
+        for: 1h
+        labels: {severity: info}
+        annotations:
+          summary: >-
+            Receiver {{ $labels.receiver }} on {{ $labels.instance }} has other settings than
+            the hardware unit that it reads
+          description: Run "mtl838ctl push" before a master goes back to that unit.
+
       - alert: Mtl838dInputForced
         expr: mtl838d_input_forced == 1
         for: 1h

@@ -73,6 +73,11 @@ Only real measurements are recorded. While a sensor is open, its transmitter has
 failed or the CONFIRM gate is closed, the trend has a gap that says so. While an
 input is forced, the trend shows the real sensor, and marks the force.
 
+With filters, the lowest and the highest include what the sensor gave before them,
+such as a spike that the master never got. A reading outside *valid* is a fault,
+and is left out. While an input is on its backup, the trend shows the backup's
+measurement, and marks that time.
+
 [[ *Interval*
 :[ *Kept in*
 :[ *With 992 tags and 1000 MB*
@@ -161,7 +166,9 @@ _/api/trend.csv?receiver=N&input=N&label=TAG&unit=UNIT&from=TIME&to=TIME_
 	One tag's trend, with the columns time_utc, seconds, tag, unit, lowest, mean,
 	highest and states. _TIME_ is in milliseconds since 1970. _UNIT_ is as
 	*mtl838ctl inputs* prints it, such as C. The state "no data" means that the
-	last value stood in for readings that stayed away.
+	last value stood in for readings that stayed away. "held back" means that it
+	stood in for a step or a short fault. "on backup" means that the input's backup
+	was in use.
 
 _/api/events.csv_
 	The latest events, oldest first. It takes _from_, _to_, _receiver_, _input_,

@@ -574,6 +574,9 @@ It has the fields of _statistics_.
 *receiver* (number), *input* (number), *label* (text), *unit* (text)
 	The input.
 
+*filter* (_filter_)
+	As in _input_.
+
 ## active force
 
 *input* (number), *label* (text), *kind* (text), *value* (number), *unit* (text)
@@ -606,6 +609,9 @@ It has the fields of _statistics_.
 
 *verdict* (text), *note* (text)
 	"pass", "fail" or "skip", and the user's note.
+
+*on_backup* (boolean)
+	Whether the input's backup was in use in place of its own sensor.
 
 ## change
 

@@ -198,15 +198,22 @@ The cold junctions of the MTL831B transmitters follow, as CJ1 and CJ2.
 
 A value that is not a live reading is marked. "drive" means that the input is at
 its safety drive. "held" means that the safety drive is off, and the input keeps
-its last value. "last" means that it has no data, but is still in its grace time,
-so masters get that value with no flag. Beneath the table stands the reason for
-each such input, for example the field module that does not answer.
+its last value. "last" means that masters get that value with no flag: the input
+has no data but is still in its grace time, or a filter holds back a step or a
+fault. Beneath the table stands the reason for each such input, for example the
+field module that does not answer.
+
+"BACKUP" means that masters get the measurement of the input's backup, with no
+flag. RAW is always that of its own sensor. Lines beneath the table say why it is
+on its backup, which sensors are frozen, drifting or intermittent, and how many
+spikes and short faults were kept from the master.
 
 "FORCED" means that masters get a forced value. A line beneath the table gives
 the real value, the time left, the user and the reason.
 
 *--alarms*
-	Show only the inputs that have an alarm or a force, or whose transmitter has failed.
+	Show only the inputs that have an alarm or a force, whose transmitter has
+	failed, that are on their backup, or whose sensor is in doubt.
 
 *--address* _N_
 	Show only this receiver. You can also write the number alone after the
@@ -266,7 +273,9 @@ line, and no summary.
 	Show no events, but a row for each input that is not spare. OPEN, HIGH and
 	LOW count its alarms, and FAILED the failures of its transmitter. LAST FAULT
 	is when it last went open or its transmitter failed. LOWEST and HIGHEST are
-	of measured values, and never of forced, held or driven ones.
+	of measured values, and never of forced, held or driven ones. They are of the
+	input's own sensor, before its filters. If any input has filters, SPIKES and
+	SHORT FAULTS count what those kept from the master.
 
 	The row begins anew, at SINCE, when the daemon starts, and when the input's
 	label or type or the receiver's units change. Nothing is counted while the
@@ -288,6 +297,10 @@ Show one receiver's inputs on the full screen, and keep them up to date. Each
 input also has a small trend. Each trend is scaled to that input's own recent
 range, so you cannot compare the heights of two trends. The top line has the cold
 junctions. If you name an input, its row is brought into view and marked.
+
+Values are marked as in *inputs*. The bottom line counts the inputs that are
+forced or on their backup. For a sensor in doubt, "frozen", "drifting" or
+"intermittent" takes the place of its trend.
 
 Use the up and down keys to scroll, and the left and right keys to change to
 another receiver. Press q to quit.
@@ -427,7 +440,7 @@ mtl838ctl shadow --tolerance 25
 
 Print the running daemon's counters, states and input values in the Prometheus
 text format. An input has a value only while its reading is live, so not in its
-grace time, nor behind a closed CONFIRM gate. A cold junction has a value in
+grace time, nor while a filter holds it back, nor behind a closed CONFIRM gate. A cold junction has a value in
 *mtl838d_cold_junction_value* only while it is live and the gate is open. If the daemon cannot be
 reached, the metrics are still written, and *mtl838d_up* is 0.
 
@@ -441,6 +454,11 @@ can be 0.
 While an input is forced, *mtl838d_input_forced* is 1, and
 *mtl838d_input_forced_value* and *mtl838d_input_force_left_seconds* describe the
 force. *mtl838d_input_value* stays the real measurement.
+
+An input with filters has *mtl838d_input_spikes_total* and
+*mtl838d_input_short_faults_total*, which count what was kept from the master.
+One with a backup has *mtl838d_input_on_backup*. While that is 1,
+*mtl838d_input_value* is the backup's measurement.
 
 A port of a pair has *mtl838d_pair_answering*, the number of receivers whose last
 read the _box_ "primary" or "standby" answered. It also counts
@@ -715,6 +733,11 @@ pass until a master has read it.
 The input is released however the command ends, even if it is killed or the
 daemon restarts. A step with no answer expires after 15 minutes, which also
 covers a remote session that hangs. The record keeps each verdict given so far.
+
+A force bypasses the filters and the backup, so the check proves neither those nor
+the sensor. If an input is on its backup, its steps and the result say so. The
+command refuses an input that another is running on as its backup, since the
+force would take that one's value away.
 
 The check stops at an input whose type, range, limits, safety drive or register
 has changed since the check began. Start it again after such an edit.

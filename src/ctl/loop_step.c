@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "daemon_client/filter_text.h"
 #include "daemon_client/force_text.h"
 
 #include <math.h>
@@ -80,8 +81,9 @@ static void show(FILE *out, struct loop_step step, const struct view *view) {
     force_value_text(view->force, value, sizeof value);
     force_real_text(view->force, real, sizeof real);
     reads_text(view->reads, reads, sizeof reads);
-    fprintf(out, "\n  %s: forced %s%s (really %s)\n    Expect %s.\n", step.name,
-            isnan(step.value) ? "" : "to ", value, real, view->served);
+    fprintf(out, "\n  %s: forced %s%s (really %s%s)\n    Expect %s.\n", step.name,
+            isnan(step.value) ? "" : "to ", value, real,
+            input_is_on_backup(view->entry) ? ", from its backup" : "", view->served);
     if (reads[0])
         fprintf(out, "    Last read: %s.\n", reads);
     else
@@ -131,9 +133,10 @@ static const char *objection(const char *line, const char *verdict, const struct
 static json_t *result_json(struct loop_step step, const struct view *view, const char *verdict,
                            const char *note) {
     json_t *result =
-        json_pack("{ss sI so ss so sO}", "step", step.name, "time",
+        json_pack("{ss sI so ss so sO sb}", "step", step.name, "time",
                   (json_int_t)(clock_wall() / USEC_PER_S), "value", json_measure(step.value),
-                  "verdict", verdict, "note", json_text(note), "reads", view->reads);
+                  "verdict", verdict, "note", json_text(note), "reads", view->reads, "on_backup",
+                  input_is_on_backup(view->entry));
     static const char *const copied[] = {"unit", "register_value", "words", "alarms"};
     for (size_t i = 0; i < ARRAY_LENGTH(copied); i++)
         json_object_set(result, copied[i], json_object_get(view->entry, copied[i]));

@@ -25,8 +25,8 @@ static void write_time(FILE *out, int64_t time_ms) {
 
 void csv_write_trend(FILE *out, const struct trend_request *request, const struct trend *trend) {
     static const char *const flag_names[] = {
-        "high alarm", "low alarm", "open",    "transmitter failed", "awaited",
-        "spare",      "forced",    "no data", "gate closed",        "unreadable"};
+        "high alarm", "low alarm", "open",        "transmitter failed", "awaited",   "spare",
+        "forced",     "no data",   "gate closed", "unreadable",         "on backup", "held back"};
     fputs(UTF8_MARK "time_utc,seconds,tag,unit,lowest,mean,highest,states\r\n", out);
     for (const struct trend_point *point = trend->points; point < trend->points + trend->count;
          point++) {
@@ -37,7 +37,7 @@ void csv_write_trend(FILE *out, const struct trend_request *request, const struc
         write_text(out, request->unit);
         fprintf(out, point->summary.seconds ? ",%.7g,%.7g,%.7g" : ",,,", extremes.lowest,
                 point->summary.mean, extremes.highest);
-        char states[144] = "";
+        char states[176] = "";
         for (size_t bit = 0; bit < ARRAY_LENGTH(flag_names); bit++)
             if (extremes.flags >> bit & 1)
                 text_append(states, sizeof states, "%s%s", states[0] ? ", " : "", flag_names[bit]);

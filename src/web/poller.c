@@ -108,8 +108,13 @@ static void take_receiver(struct poller *poller, unsigned address, const json_t 
     size_t count = MIN(strlen(hex) / (2 * INPUT_VALUE_SIZE), INPUT_COUNT);
     receiver->input_count =
         hex_decode(hex, count * INPUT_VALUE_SIZE, bytes[0]) ? (unsigned)count : 0;
+    uint8_t flags[INPUT_COUNT][INPUT_FLAGS_SIZE];
+    bool has_flags = strlen(text_at(entry, "flags")) == 2 * count * INPUT_FLAGS_SIZE &&
+                     hex_decode(text_at(entry, "flags"), count * INPUT_FLAGS_SIZE, flags[0]);
     for (unsigned i = 0; i < receiver->input_count; i++) {
         struct input_value input = input_value_decode(bytes[i]), *before = &receiver->values[i];
+        if (has_flags)
+            input_flags_decode(&input, flags[i]);
         /* A forced input's report has its time left and its real value, which move. */
         known->state_changed |= (input.flags ^ before->flags) & VALUE_NOT_MEASURED ||
                                 (input.flags | before->flags) & VALUE_FORCED;

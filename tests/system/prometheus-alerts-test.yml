@@ -24,6 +24,14 @@ tests:
       - {series: 'mtl838d_port_master_silent{instance="b"}', values: 1x90}
       - {series: 'mtl838d_input_alarm{instance="a", alarm="high"}', values: 1x90}
       - {series: 'mtl838d_input_alarm{instance="b", alarm="open"}', values: 1x90}
+      - {series: 'mtl838d_input_on_backup{instance="a"}', values: 0x90}
+      - {series: 'mtl838d_input_on_backup{instance="b"}', values: 1x90}
+      - {series: 'mtl838d_problem_affected_inputs{instance="a", kind="flash-wear"}', values: 0x90}
+      - {series: 'mtl838d_problem_affected_inputs{instance="b", kind="unit-differs"}', values: 0x90}
+      - {series: 'mtl838d_problem_affected_inputs{instance="b", kind="sensor-drift"}', values: 1x90}
+      - {series: 'mtl838d_problem_affected_inputs{instance="b", kind="frozen-sensor"}', values: 1x90}
+      - series: 'mtl838d_problem_affected_inputs{instance="b", kind="intermittent-sensor"}'
+        values: 1x90
       - {series: 'mtl838d_input_forced{instance="a"}', values: 0x60 1x30}
       - {series: 'mtl838d_input_forced{instance="b"}', values: 1x90}
       - {series: 'mtl838d_port_messages_total{instance="a"}', values: 0+1000x90}
@@ -43,6 +51,9 @@ tests:
           - {labels: '{alertname="Mtl838dTransmitterFailed", instance="b"}', value: 1}
           - {labels: '{alertname="Mtl838dMasterSilent", instance="b"}', value: 1}
           - {labels: '{alertname="Mtl838dSensorOpen", instance="b"}', value: 1}
+          - {labels: '{alertname="Mtl838dInputOnBackup", instance="b"}', value: 1}
+          - {labels: '{alertname="Mtl838dSensorInDoubt", instance="b"}', value: 3}
+          - {labels: '{alertname="Mtl838dUnitDiffers", instance="b"}', value: 1}
           - {labels: '{alertname="Mtl838dInputForced", instance="b"}', value: 1}
           - {labels: '{alertname="Mtl838dNoisyLine", instance="b"}', value: 1}
           - {labels: '{alertname="Mtl838dDiskFailing", instance="b"}', value: 1}

@@ -38,6 +38,16 @@ def test_a_closed_serial_port_is_no_fault_and_a_second_tcp_port_is_a_lesser_one(
     wait_until(lambda: passing(rig) == ["answers", "live"])
 
 
+def test_a_box_with_a_closed_gate_is_not_live(rig):
+    master = rig.start()
+    assert passing(rig) == ["live"]
+    for data_format in (1, 0):
+        master.write(40016, data_format)
+    assert passing(rig) == []
+    assert rig.ctl("confirm").returncode == 0
+    assert passing(rig) == ["live"]
+
+
 def test_a_primary_that_has_lost_its_database_fails_both_checks_and_its_standby_neither(rig):
     def knows_of_the_loss(box):
         return any(cause["kind"] == "primary-lost-database" for cause in status(box)["causes"])

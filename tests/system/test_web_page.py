@@ -398,6 +398,33 @@ def test_a_forced_alarm_a_suspended_force_and_a_closed_gate_are_marked(rig, page
     assert "gate closed" in saved
 
 
+def test_a_backup_a_spike_and_a_doubtful_sensor_are_marked(rig, page):
+    rig.configure(inputs='''
+        { input = 1; label = "TE-101"; backup = 2; high_alarm = 20; },
+        { input = 2; label = "TE-102"; frozen_after_s = 1; },
+        { input = 3; label = "TE-103"; spike = "5 mV"; spike_ms = 60000; },
+        { input = "4-16"; spare = true; }''')
+    assert rig.reload()
+    page.open("tags")
+    page.wait_for(".tag-row", "TE-102", "Frozen")
+    rig.set_readings(readings({1: "open", 2: "2 mV", 3: "50 mV"}))
+    page.wait_for(".tag-row", "TE-101", "On backup", "backup 2.000 mV", "the sensor is open")
+    page.wait_for(".tag-row", "TE-103", "Held back", "last 1.000 mV")
+    rig.set_readings(readings({1: "open", 2: "30 mV"}))
+    page.wait_for(".tag-row", "TE-101", "High", "On backup", "backup 30.000 mV")
+    page.open("")
+    page.wait_for(".headline", "1 tag is on its backup")
+    page.wait_for(".part", "Receiver 1", "1 on backup")
+    page.open("tag/1/1")
+    page.wait_for(".problem", "runs on its backup")
+    page.wait_for(".steps-to-register", "TE-102, in use")
+    page.expect_accessible()
+    page.open("tag/1/3")
+    page.wait_for(".legend tbody tr", "TE-103", "1.000 mV 1.000 mV 50.000 mV")
+    page.wait_for(".steps-to-register", "1 spike, 0 short faults")
+    page.wait_for(".event", "a spike of +49 mV")
+
+
 def test_all_its_events_are_only_those_of_that_tag(rig, page):
     rig.configure(inputs='''{ input = 1; label = "TE-1"; high_alarm = 20; },
                             { input = 2; label = "TE-10"; high_alarm = 20; }''')

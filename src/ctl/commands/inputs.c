@@ -1,6 +1,7 @@
 #include "ctl/ask_daemon.h"
 #include "ctl/input_argument.h"
 #include "ctl/output/input_cells.h"
+#include "daemon_client/filter_text.h"
 #include "daemon_client/force_text.h"
 
 #include <math.h>
@@ -42,14 +43,37 @@ static json_t *cold_junction_row(const json_t *junction) {
                      cells.age);
 }
 
+/* A line for each thing that the input's filters keep from the master. */
+static void print_hidden(const json_t *input) {
+    const json_t *filter = json_object_get(input, "filter");
+    const char *reason = text_at(input, "reason");
+    long long number = integer_at(input, "input"), spikes = integer_at(filter, "spikes"),
+              faults = integer_at(filter, "faults");
+    char doubts[DOUBTS_TEXT_SIZE];
+    input_doubts_text(input, doubts);
+    if (input_is_on_backup(input))
+        printf("  Input %lld is on its backup, input %lld%s%s.\n", number, input_backup(input),
+               reason[0] ? ": " : "", reason);
+    if (doubts[0])
+        printf("  Input %lld is in doubt: its sensor is %s.\n", number, doubts);
+    if (spikes > 0 || faults > 0)
+        printf("  Input %lld has kept %lld spike%s and %lld short fault%s from the master.\n",
+               number, spikes, spikes == 1 ? "" : "s", faults, faults == 1 ? "" : "s");
+}
+
+/* That of an input on its backup has a line of its own. */
+static const char *shared_reason(const json_t *input) {
+    return input_is_on_backup(input) ? "" : text_at(input, "reason");
+}
+
 /* Neighbours with one reason, such as those of a dead module, share a line. */
 static void print_reasons(const json_t *inputs) {
     for (size_t first = 0, end; first < json_array_size(inputs); first = end) {
         const json_t *input = json_array_get(inputs, first);
         long long number = integer_at(input, "input"), last = number;
-        const char *reason = text_at(input, "reason");
+        const char *reason = shared_reason(input);
         for (end = first + 1; integer_at(json_array_get(inputs, end), "input") == last + 1 &&
-                              strcmp(text_at(json_array_get(inputs, end), "reason"), reason) == 0;
+                              strcmp(shared_reason(json_array_get(inputs, end)), reason) == 0;
              end++)
             last++;
         if (!reason[0])
@@ -91,14 +115,20 @@ static void print_inputs(const json_t *receiver) {
         printf("  FORCED: %s.\n", text);
     }
     print_reasons(inputs);
+    json_array_foreach (inputs, index, entry)
+        print_hidden(entry);
     json_array_foreach (junctions, index, entry)
         if (text_at(entry, "reason")[0])
             printf("  %s has no value: %s.\n", text_at(entry, "name"), text_at(entry, "reason"));
 }
 
-/* A failed transmitter with no safety drive raises no alarm, and a force can hide one. */
+/* A failed transmitter with no safety drive raises no alarm, and a force or a filter can hide one.
+ */
 static bool is_in_alarm(const json_t *input) {
-    return json_array_size(json_object_get(input, "alarms")) > 0 ||
+    char doubts[DOUBTS_TEXT_SIZE];
+    input_doubts_text(input, doubts);
+    return doubts[0] || input_is_on_backup(input) ||
+           json_array_size(json_object_get(input, "alarms")) > 0 ||
            strcmp(text_at(input, "state"), "failed") == 0 ||
            json_is_object(json_object_get(input, "force"));
 }
@@ -147,7 +177,7 @@ static int run(const struct options *options) {
 
 static const struct command_option own_options[] = {
     OPTION_ADDRESS,
-    {"alarms", NULL, "only the inputs that are in alarm or forced, or whose transmitter has failed",
+    {"alarms", NULL, "only the inputs that are in alarm, forced, failed, in doubt or on a backup",
      take_switch, .value = &given.alarms},
     {0},
 };

@@ -1,6 +1,7 @@
 /* The daemon ties these forces to our connection, so they end however this program does. */
 #include "ctl/loop_step.h"
 #include "ctl/output/loop_record.h"
+#include "daemon_client/filter_text.h"
 
 #include <errno.h>
 #include <math.h>
@@ -8,6 +9,7 @@
 #include <time.h>
 
 #define STEPS_MAX 6
+#define REFUSAL_SIZE (INPUT_NAME_SIZE + 96)
 #define LOOPS_MAX (ADDRESS_MAX * INPUT_COUNT)
 
 static struct {
@@ -29,6 +31,24 @@ struct check {
     json_t *results;
 };
 
+/* A forced input is no backup, so the one that runs on it would go to its safety drive. */
+static bool is_serving_backup(const json_t *receiver, const struct named_input *input,
+                              char why[REFUSAL_SIZE]) {
+    size_t index;
+    json_t *other;
+    json_array_foreach (json_object_get(receiver, "inputs"), index, other) {
+        if (!input_is_on_backup(other) || input_backup(other) != input->input)
+            continue;
+        char name[INPUT_NAME_SIZE];
+        input_name(input, name);
+        snprintf(why, REFUSAL_SIZE,
+                 "cannot check %s: input %zu runs on it as its backup, and would lose its value",
+                 name, index + 1);
+        return true;
+    }
+    return false;
+}
+
 /* Exits for an input that cannot be checked, so that this is known before the first force. */
 static struct loop plan_loop(const json_t *receivers, struct named_input input) {
     const json_t *receiver = receiver_in_reports(receivers, &input);
@@ -43,6 +63,9 @@ static struct loop plan_loop(const json_t *receivers, struct named_input input) 
         fail(EXIT_NO, "cannot check %s: the CONFIRM gate is closed; see 'mtl838ctl status'", name);
     if (strcmp(state, "spare") == 0 || strcmp(state, "forced") == 0)
         fail(EXIT_NO, "cannot check %s: it is %s", name, state);
+    char why[REFUSAL_SIZE];
+    if (is_serving_backup(receiver, &input, why))
+        fail(EXIT_NO, "%s", why);
     if (strcmp(text_at(entry, "type"), "switch") == 0)
         return (struct loop){input, entry, 2, {{"closed", 0}, {"open", 1}}};
 
@@ -109,7 +132,10 @@ static void check_loop(struct check *check, const struct loop *loop) {
         memcpy(dialogue->stopped, dialogue->client.problem, sizeof dialogue->stopped);
         return;
     }
+    if (is_serving_backup(receiver, &loop->input, dialogue->stopped))
+        return;
     dialogue->planned = loop->entry;
+    bool on_backup = input_is_on_backup(input_in_report(receiver, &loop->input));
     loop_record_input(dialogue->out, receiver, &loop->input);
     loop_record_input(check->record, receiver, &loop->input);
     loop_record_columns(check->record);
@@ -122,10 +148,12 @@ static void check_loop(struct check *check, const struct loop *loop) {
          i++) {
         check->totals.passed += strcmp(text_at(result, "verdict"), "pass") == 0;
         check->totals.failed += strcmp(text_at(result, "verdict"), "fail") == 0;
+        on_backup |= is_at(result, "on_backup");
         loop_record_step(check->record, result);
         save_record(check->record);
         json_array_append_new(steps, result);
     }
+    check->totals.on_backup += on_backup;
     release(dialogue, &loop->input);
 }
 

@@ -4,6 +4,7 @@
 #include "ctl/input_argument.h"
 #include "ctl/output/input_cells.h"
 #include "ctl/output/trend.h"
+#include "daemon_client/filter_text.h"
 #include "daemon_client/force_text.h"
 #include "receiver/registers.h"
 
@@ -38,8 +39,9 @@ struct monitor {
 static void extend_trends(struct trend trends[INPUT_COUNT], const json_t *receiver) {
     for (size_t index = 0; index < INPUT_COUNT; index++) {
         const json_t *input = json_array_get(json_object_get(receiver, "inputs"), index);
-        trend_add(&trends[index],
-                  strcmp(text_at(input, "state"), "live") == 0 ? number_at(input, "value") : NAN);
+        bool live = strcmp(text_at(input, "state"), "live") == 0 &&
+                    strcmp(text_at(json_object_get(input, "quality"), "origin"), "in-grace") != 0;
+        trend_add(&trends[index], live ? number_at(input, "value") : NAN);
     }
 }
 
@@ -102,15 +104,21 @@ static void draw_input(const struct monitor *monitor, int row, size_t index, con
     trend_draw(&monitor->trends[monitor->address][index], (size_t)MAX(COLS - TREND_COLUMN, 0),
                strcmp(nl_langinfo(CODESET), "UTF-8") == 0, trend);
     const json_t *force = json_object_get(input, "force");
+    char doubts[DOUBTS_TEXT_SIZE];
+    input_doubts_text(input, doubts);
+    bool on_backup = input_is_on_backup(input);
     if (json_is_object(force)) /* a forced value has no trend, so the real one takes its place */
-        force_real_text(force, stpcpy(trend, "is "), CELL_SIZE);
+        force_real_text(force, stpcpy(trend, on_backup ? "backup " : "is "), CELL_SIZE);
+    else if (doubts[0])
+        snprintf(trend, sizeof trend, "%s", doubts);
     snprintf(line, sizeof line, ROW_FORMAT, number, label, cells.raw, cells.value, cells.output,
              cells.alarms, cells.age, trend);
     bool chosen = monitor->chosen.address == monitor->address && monitor->chosen.input == index + 1;
-    put_line(row,
-             (cells.alarms[0] || json_is_object(force) ? A_BOLD : A_NORMAL) |
-                 (chosen ? A_REVERSE : A_NORMAL),
-             line);
+    put_line(
+        row,
+        (cells.alarms[0] || json_is_object(force) || on_backup || doubts[0] ? A_BOLD : A_NORMAL) |
+            (chosen ? A_REVERSE : A_NORMAL),
+        line);
 }
 
 static void draw_receiver(struct monitor *monitor, char *footer) {
@@ -136,6 +144,11 @@ static void draw_receiver(struct monitor *monitor, char *footer) {
     size_t forced = json_array_size(json_object_get(receiver, "forces"));
     if (forced > 0)
         text_append(footer, LINE_SIZE, "   FORCED: %zu", forced);
+    size_t on_backup = 0;
+    for (size_t index = 0; index < (size_t)count; index++)
+        on_backup += input_is_on_backup(json_array_get(inputs, index));
+    if (on_backup > 0)
+        text_append(footer, LINE_SIZE, "   BACKUP: %zu", on_backup);
     if (rows < count)
         text_append(footer, LINE_SIZE, "   up/down: inputs %d-%d of %d", monitor->first_row + 1,
                     monitor->first_row + rows, count);

@@ -23,23 +23,36 @@ static void age_text(double seconds, char cell[CELL_SIZE]) {
                  seconds < 360000 ? "h" : "d");
 }
 
+/* Only its quality tells of the input's own sensor while a backup or a last value stands in. */
+static const char *why_no_reading(const json_t *input) {
+    const json_t *real = json_object_get(json_object_get(input, "force"), "real");
+    const char *state = text_at(real ? real : input, "state");
+    const char *own = text_at(json_object_get(input, "quality"), "state");
+    if (strcmp(state, "live") != 0)
+        return state;
+    return strcmp(own, "transmitter-failed") == 0 ? "failed"
+           : strcmp(own, "awaited") == 0          ? own
+                                                  : "open";
+}
+
 struct input_cells input_cells(const json_t *input) {
     struct input_cells cells = {.value = "-"};
     const char *state = text_at(input, "state");
     const char *origin = text_at(json_object_get(input, "quality"), "origin");
     bool live = strcmp(state, "live") == 0, spare = strcmp(state, "spare") == 0;
-    const json_t *force = json_object_get(input, "force"), *real = json_object_get(force, "real");
-    const char *real_state = real ? text_at(real, "state") : state;
+    const json_t *force = json_object_get(input, "force");
     double raw = number_at(input, "raw"), value = number_at(input, "value");
 
     if (isnan(raw))
-        snprintf(cells.raw, CELL_SIZE, "%s", spare ? "-" : live ? "open" : real_state);
+        snprintf(cells.raw, CELL_SIZE, "%s", spare ? "-" : why_no_reading(input));
     else
         quantity(cells.raw, "", 6, raw, text_at(input, "raw_unit"));
     if (json_is_object(force))
         force_value_text(force, stpcpy(cells.value, "FORCED "), CELL_SIZE - strlen("FORCED "));
     else if (spare)
         snprintf(cells.value, CELL_SIZE, "spare");
+    else if (strcmp(origin, "backup") == 0)
+        quantity(cells.value, "BACKUP ", 6, value, text_at(input, "unit"));
     else if (live && strcmp(origin, "in-grace") != 0)
         quantity(cells.value, "", 6, value, text_at(input, "unit"));
     else if (!isnan(value))

@@ -1,6 +1,7 @@
 #include "ctl/output/loop_record.h"
 
 #include "base/text.h"
+#include "daemon_client/filter_text.h"
 #include "daemon_client/force_text.h"
 
 #include <math.h>
@@ -52,6 +53,21 @@ static void put_limit(FILE *file, const json_t *entry, const char *name, const c
         fprintf(file, ", %s alarm %.7g%s%s", name, number_at(entry, key), unit[0] ? " " : "", unit);
 }
 
+static void put_filters(FILE *file, const json_t *entry) {
+    char doubts[DOUBTS_TEXT_SIZE];
+    input_doubts_text(entry, doubts);
+    if (json_is_object(json_object_get(entry, "filter")))
+        fputs("  It has filters. A force bypasses them, so they are not checked.\n", file);
+    if (input_is_on_backup(entry))
+        fprintf(file, "  ON ITS BACKUP, input %lld. Its own sensor is not in use: %s.\n",
+                input_backup(entry), text_at(entry, "reason"));
+    else if (input_backup(entry))
+        fprintf(file, "  At a real break, the master would get its backup, input %lld.\n",
+                input_backup(entry));
+    if (doubts[0])
+        fprintf(file, "  IN DOUBT: its sensor is %s.\n", doubts);
+}
+
 void loop_record_input(FILE *file, const json_t *receiver, const struct named_input *input) {
     const json_t *entry = input_in_report(receiver, input);
     const char *description = text_at(entry, "description");
@@ -68,6 +84,7 @@ void loop_record_input(FILE *file, const json_t *receiver, const struct named_in
     put_limit(file, entry, "low", "low_limit");
     put_limit(file, entry, "high", "high_limit");
     fputc('\n', file);
+    put_filters(file, entry);
 }
 
 void loop_record_columns(FILE *file) {
@@ -86,6 +103,8 @@ void loop_record_step(FILE *file, const json_t *result) {
     fprintf(file, ROW_FORMAT, text_at(result, "step"), time, value, output,
             alarms[0] ? alarms : "-", strcmp(verdict, "fail") == 0 ? "FAIL" : verdict,
             reads[0] ? reads : "never");
+    if (is_at(result, "on_backup"))
+        fputs("         Its own sensor was not in use.\n", file);
     if (text_at(result, "note")[0])
         fprintf(file, "         Note: %s\n", text_at(result, "note"));
 }
@@ -97,6 +116,10 @@ void loop_record_result(FILE *file, const struct loop_totals *totals, const char
     fprintf(file, "%-10s %s. Of %u steps, %u passed, %u failed and %u were not checked.\n",
             "Result:", loop_totals_result(totals), totals->steps, totals->passed, totals->failed,
             totals->steps - totals->passed - totals->failed);
+    if (totals->on_backup > 0)
+        fprintf(file, "%-10s %u input%s on a backup. This check says nothing of %s.\n",
+                "Warning:", totals->on_backup, totals->on_backup == 1 ? " was" : "s were",
+                totals->on_backup == 1 ? "its own sensor" : "their own sensors");
 }
 
 void loop_record_end(FILE *file) {

@@ -5,6 +5,7 @@
 
 struct loop_totals {
     unsigned steps, passed, failed;
+    unsigned on_backup; /* the inputs that were, at any step */
 };
 
 /* "passed", "failed" or "incomplete". */

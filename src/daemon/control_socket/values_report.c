@@ -4,7 +4,17 @@
 
 /* A serial request that arrives meanwhile waits for this many. */
 #define RECEIVERS_PER_REPLY 8
-#define RECEIVER_TEXT_SIZE (2 * INPUT_VALUE_SIZE * INPUT_COUNT + 96)
+#define RECEIVER_TEXT_SIZE (2 * (INPUT_VALUE_SIZE + INPUT_FLAGS_SIZE) * INPUT_COUNT + 112)
+
+static char *write_flags(char *end, const struct input_value *values, unsigned count) {
+    end += sprintf(end, "\",\"flags\":\"");
+    for (unsigned i = 0; i < count; i++, end += 2 * INPUT_FLAGS_SIZE) {
+        uint8_t bytes[INPUT_FLAGS_SIZE];
+        input_flags_encode(&values[i], bytes);
+        hex_encode(bytes, sizeof bytes, end);
+    }
+    return end;
+}
 
 static char *write_receiver(char *end, struct served_receiver *served, unsigned number) {
     const struct receiver *model = &served->model;
@@ -18,6 +28,8 @@ static char *write_receiver(char *end, struct served_receiver *served, unsigned 
         input_value_encode(&values[i], bytes);
         hex_encode(bytes, sizeof bytes, end);
     }
+    if (model->filters)
+        end = write_flags(end, values, model->layout.input_count);
     return end + sprintf(end, "\"}");
 }
 

@@ -16,7 +16,9 @@ static struct input_value value_now(const struct receiver *receiver, unsigned in
     for (enum alarm alarm = 0; alarm < ALARM_COUNT; alarm++)
         flags |= (uint16_t)(input->alarms[alarm] << alarm);
     flags |= quality.origin == ORIGIN_FORCED ? VALUE_FORCED : 0;
-    flags |= quality.origin == ORIGIN_IN_GRACE ? VALUE_IN_GRACE : 0;
+    flags |= quality.on_backup ? VALUE_ON_BACKUP : 0;
+    if (quality.origin == ORIGIN_IN_GRACE)
+        flags |= quality.state == INPUT_NO_DATA ? VALUE_IN_GRACE : VALUE_HELD_BACK;
     bool reading = quality.state == INPUT_READING && quality.gate_open;
     float measured =
         reading || (quality.on_backup && quality.gate_open) ? (float)real->engineering : NAN;
@@ -27,6 +29,16 @@ static struct input_value value_now(const struct receiver *receiver, unsigned in
         extremes_add(&value.since, (struct extremes){unfiltered, unfiltered, 0});
     }
     return value;
+}
+
+static uint16_t doubts_of(const struct receiver *receiver, unsigned index) {
+    const struct filter *filter = receiver_filter(receiver, index);
+    if (!filter)
+        return 0;
+    const struct input_filters *keys = receiver->options->inputs[index].filters;
+    return (filter_is_frozen(filter, keys, clock_now()) ? VALUE_FROZEN : 0) |
+           (filter->drifting ? VALUE_DRIFTING : 0) |
+           (filter_is_intermittent(filter, clock_now()) ? VALUE_INTERMITTENT : 0);
 }
 
 void unread_extremes_update(struct unread_extremes *unread, const struct receiver *receiver,
@@ -44,6 +56,7 @@ void unread_extremes_take(struct unread_extremes *unread, const struct receiver 
                           unsigned client, struct input_value values[INPUT_COUNT]) {
     for (unsigned i = 0; i < receiver->layout.input_count; i++) {
         values[i] = value_now(receiver, i);
+        values[i].flags |= doubts_of(receiver, i);
         if (unread->inputs[client])
             extremes_add(&values[i].since, unread->inputs[client][i]);
     }

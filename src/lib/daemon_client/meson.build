@@ -1,5 +1,6 @@
 shared_sources += files(
   'client.c',
+  'filter_text.c',
   'force_text.c',
   'input_values.c',
   'metrics.c',

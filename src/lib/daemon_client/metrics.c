@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/macros.h"
 #include "daemon_client/counters.h"
+#include "daemon_client/filter_text.h"
 #include "receiver/registers.h"
 
 #include <math.h>
@@ -137,6 +138,18 @@ static void add_source(json_t *metrics, const json_t *source) {
         add_line(metrics, labels, line);
 }
 
+/* Adds nothing for an input with no filter. */
+static void add_filter(json_t *metrics, const json_t *labels, const json_t *input) {
+    static const struct counter counters[] = {
+        {"spikes", "mtl838d_input_spikes_total", "Spikes that were kept from the master."},
+        {"faults", "mtl838d_input_short_faults_total", "Faults that were kept from the master."}};
+    add_counters(metrics, counters, ARRAY_LENGTH(counters), labels,
+                 json_object_get(input, "filter"));
+    if (input_backup(input))
+        add(metrics, "mtl838d_input_on_backup", "Whether its backup's measurement serves.", labels,
+            input_is_on_backup(input));
+}
+
 static void add_input(json_t *metrics, const json_t *receiver_labels, size_t number,
                       const json_t *input) {
     if (has_state(input, "spare"))
@@ -156,12 +169,16 @@ static void add_input(json_t *metrics, const json_t *receiver_labels, size_t num
         json_is_object(force));
     add(metrics, "mtl838d_input_force_left_seconds", "Time until its force ends.", labels,
         number_at(force, "left_s"));
+    add_filter(metrics, labels, input);
     json_object_set_new(labels, "unit", json_string(text_at(input, "unit")));
     add(metrics, "mtl838d_input_forced_value", "What masters get in place of the measurement.",
         labels, number_at(force, "value"));
     const json_t *real = json_is_object(force) ? json_object_get(force, "real") : input;
     const json_t *quality = json_object_get(input, "quality");
-    if (has_state(quality, "reading") && is_at(quality, "gate_open"))
+    bool live = input_is_on_backup(input) ? has_state(real, "live")
+                                          : has_state(quality, "reading") &&
+                                                strcmp(text_at(quality, "origin"), "in-grace") != 0;
+    if (live && is_at(quality, "gate_open"))
         add(metrics, "mtl838d_input_value", "The measurement; absent unless it is live.", labels,
             number_at(real, "value"));
 }

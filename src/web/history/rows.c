@@ -1,7 +1,5 @@
 #include "web/history/rows.h"
 
-#include <string.h>
-
 struct rows rows_open(sqlite3 *database, enum tier tier) {
     const char *name = tiers[tier].name;
     return (struct rows){
@@ -16,24 +14,32 @@ void rows_close(struct rows *rows) {
     sqlite3_finalize(rows->write);
 }
 
+static void column_row(sqlite3_stmt *select, int column, struct summary_row *row) {
+    const uint8_t *bytes = sqlite3_column_blob(select, column);
+    summary_row_decode(row, bytes, bytes ? (size_t)sqlite3_column_bytes(select, column) : 0);
+}
+
+static void bind_row(sqlite3_stmt *write, int parameter, const struct summary_row *row) {
+    uint8_t bytes[STORED_ROW_SIZE_MAX];
+    size_t size = summary_row_encode(row, bytes);
+    sqlite3_bind_blob(write, parameter, bytes, (int)size, SQLITE_TRANSIENT);
+}
+
 bool rows_read(struct rows *rows, int64_t time_ms, unsigned address, struct summary_row *row) {
     sqlite3_stmt *select = rows->select;
     *row = (struct summary_row){0};
     sqlite3_bind_int64(select, 1, row_id(rows->tier, time_ms, address));
     int step = sqlite3_step(select);
-    const void *bytes = step == SQLITE_ROW ? sqlite3_column_blob(select, 0) : NULL;
-    if (bytes) {
-        row->count = (uint8_t)MIN(sqlite3_column_bytes(select, 0) / SUMMARY_SIZE, INPUT_COUNT);
-        memcpy(row->bytes, bytes, row->count * SUMMARY_SIZE);
-    }
+    if (step == SQLITE_ROW)
+        column_row(select, 0, row);
     sqlite3_reset(select);
     return step == SQLITE_ROW || step == SQLITE_DONE;
 }
 
 struct summary rows_renamed_summary(sqlite3_stmt *select, int column) {
-    const uint8_t *bytes = sqlite3_column_blob(select, column);
-    return sqlite3_column_bytes(select, column) == SUMMARY_SIZE ? summary_decode(bytes)
-                                                                : SUMMARY_NONE;
+    struct summary_row row;
+    column_row(select, column, &row);
+    return row.count == 1 ? summary_row_get(&row, 0) : SUMMARY_NONE;
 }
 
 static bool add_renamed(sqlite3 *database, enum tier tier, int64_t id, unsigned index,
@@ -47,12 +53,12 @@ static bool add_renamed(sqlite3 *database, enum tier tier, int64_t id, unsigned 
     else if (step != SQLITE_DONE)
         return false;
     sqlite3_reset(select);
-    uint8_t bytes[SUMMARY_SIZE];
-    summary_encode(summary, bytes);
+    struct summary_row row = {0};
+    summary_row_put(&row, 0, summary);
     AUTO_STATEMENT sqlite3_stmt *write =
         sql_prepare(database, "REPLACE INTO renamed VALUES (%d, %lld, %u, %u, ?)", tier,
                     (long long)id, index, summary.name);
-    sqlite3_bind_blob(write, 1, bytes, sizeof bytes, SQLITE_TRANSIENT);
+    bind_row(write, 1, &row);
     return sql_finish(write);
 }
 
@@ -68,7 +74,7 @@ bool rows_add(struct rows *rows, int64_t time_ms, const struct summary_row *late
             return false;
     summary_row_add(&row, later);
     sqlite3_bind_int64(rows->write, 1, id);
-    sqlite3_bind_blob(rows->write, 2, row.bytes, row.count * SUMMARY_SIZE, SQLITE_TRANSIENT);
+    bind_row(rows->write, 2, &row);
     return sql_finish(rows->write);
 }
 

@@ -19,7 +19,7 @@ void rows_close(struct rows *rows);
 
 /* Gives an empty row if there is none. False if it cannot be read. */
 bool rows_read(struct rows *rows, int64_t time_ms, unsigned address, struct summary_row *row);
-/* The summary in a column of the table `renamed`. */
+/* The summary in a column of the table `renamed`, which is stored as a row of one input. */
 struct summary rows_renamed_summary(sqlite3_stmt *select, int column);
 
 /* Adds `later` to the interval that `time_ms` is in. */

@@ -3,8 +3,15 @@
 #include "base/bytes.h"
 #include "base/macros.h"
 
+#include <assert.h>
+#include <string.h>
+
 #define SECONDS_MAX 0x7FFF
 #define GATE_CLOSED_BIT 0x8000
+#define FILTER_MASK 3U
+
+static_assert(FILTER_BITS_SIZE < SUMMARY_SIZE, "the size of a row must give its count");
+static_assert(VALUE_HELD_BACK == 2 * VALUE_ON_BACKUP, "they are stored together");
 
 /* 32-bit FNV-1a. It is part of the stored format. */
 static uint32_t hash_text(uint32_t hash, const char *text) {
@@ -40,7 +47,7 @@ void summary_add(struct summary *summary, struct summary later) {
     summary->seconds = (uint16_t)MIN(seconds, SECONDS_MAX);
 }
 
-struct summary summary_decode(const uint8_t bytes[SUMMARY_SIZE]) {
+static struct summary summary_decode(const uint8_t bytes[SUMMARY_SIZE]) {
     uint16_t seconds = be16_get(bytes + 12);
     uint16_t flags = bytes[16] | (seconds & GATE_CLOSED_BIT ? VALUE_GATE_CLOSED : 0);
     return (struct summary){{be_float_get(bytes), be_float_get(bytes + 4), flags},
@@ -49,7 +56,7 @@ struct summary summary_decode(const uint8_t bytes[SUMMARY_SIZE]) {
                             be16_get(bytes + 14)};
 }
 
-void summary_encode(struct summary summary, uint8_t bytes[SUMMARY_SIZE]) {
+static void summary_encode(struct summary summary, uint8_t bytes[SUMMARY_SIZE]) {
     uint16_t flags = summary.extremes.flags;
     be_float_put(bytes, summary.extremes.lowest);
     be_float_put(bytes + 4, summary.extremes.highest);
@@ -60,13 +67,38 @@ void summary_encode(struct summary summary, uint8_t bytes[SUMMARY_SIZE]) {
 }
 
 struct summary summary_row_get(const struct summary_row *row, unsigned index) {
-    return index < row->count ? summary_decode(row->bytes[index]) : SUMMARY_NONE;
+    if (index >= row->count)
+        return SUMMARY_NONE;
+    struct summary summary = summary_decode(row->bytes[index]);
+    unsigned bits = row->filter_bits[index / 4] >> index % 4 * 2 & FILTER_MASK;
+    summary.extremes.flags |= (uint16_t)(bits * VALUE_ON_BACKUP);
+    return summary;
 }
 
 /* Rows grow by one input at a time. */
 void summary_row_put(struct summary_row *row, unsigned index, struct summary summary) {
     summary_encode(summary, row->bytes[index]);
+    unsigned bits = summary.extremes.flags / VALUE_ON_BACKUP & FILTER_MASK, shift = index % 4 * 2;
+    uint8_t *byte = &row->filter_bits[index / 4];
+    *byte = (uint8_t)((*byte & ~(FILTER_MASK << shift)) | bits << shift);
     row->count = (uint8_t)MAX(row->count, index + 1);
+}
+
+void summary_row_decode(struct summary_row *row, const uint8_t *bytes, size_t size) {
+    *row = (struct summary_row){.count = (uint8_t)MIN(size / SUMMARY_SIZE, INPUT_COUNT)};
+    size_t used = (size_t)row->count * SUMMARY_SIZE;
+    if (used > 0)
+        memcpy(row->bytes, bytes, used);
+    if (size == used + FILTER_BITS_SIZE)
+        memcpy(row->filter_bits, bytes + used, FILTER_BITS_SIZE);
+}
+
+size_t summary_row_encode(const struct summary_row *row, uint8_t bytes[STORED_ROW_SIZE_MAX]) {
+    static const uint8_t none[FILTER_BITS_SIZE];
+    size_t used = (size_t)row->count * SUMMARY_SIZE;
+    memcpy(bytes, row->bytes, used);
+    memcpy(bytes + used, row->filter_bits, FILTER_BITS_SIZE);
+    return memcmp(row->filter_bits, none, sizeof none) == 0 ? used : used + FILTER_BITS_SIZE;
 }
 
 static uint16_t name_at(const struct summary_row *row, unsigned index) {

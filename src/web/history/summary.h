@@ -22,10 +22,19 @@ struct summary {
  */
 #define SUMMARY_SIZE 17
 
+/*
+ * Two more bits for each input, from the lowest of the first byte: VALUE_ON_BACKUP and
+ * VALUE_HELD_BACK. A stored row has them after its summaries, if any is set. They are shorter than
+ * a summary, so earlier releases pass over them.
+ */
+#define FILTER_BITS_SIZE (INPUT_COUNT / 4)
+#define STORED_ROW_SIZE_MAX (INPUT_COUNT * SUMMARY_SIZE + FILTER_BITS_SIZE)
+
 /* One receiver in one interval. */
 struct summary_row {
     uint8_t address, count;
     uint8_t bytes[INPUT_COUNT][SUMMARY_SIZE];
+    uint8_t filter_bits[FILTER_BITS_SIZE];
 };
 
 /* Keeps an input that gets another tag or unit from showing the old one's values as its own. */
@@ -35,8 +44,10 @@ struct summary summary_of_value(const struct input_value *input, uint16_t name);
 /* One of another name replaces what was there. */
 void summary_add(struct summary *summary, struct summary later);
 
-struct summary summary_decode(const uint8_t bytes[SUMMARY_SIZE]);
-void summary_encode(struct summary summary, uint8_t bytes[SUMMARY_SIZE]);
+/* A row as it is stored, without its address. `bytes` may be NULL if `size` is 0. */
+void summary_row_decode(struct summary_row *row, const uint8_t *bytes, size_t size);
+/* Returns the size. */
+size_t summary_row_encode(const struct summary_row *row, uint8_t bytes[STORED_ROW_SIZE_MAX]);
 
 struct summary summary_row_get(const struct summary_row *row, unsigned index);
 void summary_row_put(struct summary_row *row, unsigned index, struct summary summary);

@@ -147,13 +147,22 @@ import {queryText} from './address.js';
  */
 
 /**
+ * @typedef {object} Filter From filter_json().
+ * @property {number | null} unfiltered
+ * @property {number} spikes
+ * @property {number} faults
+ * @property {number | null} backup
+ * @property {boolean} on_backup
+ */
+
+/**
  * @typedef {object} InputOutline From make_outline(), which leaves out the nulls of a report.
  * @property {string} label
  * @property {string} description
  * @property {string} type
  * @property {string} unit
  * @property {string} safety
- * @property {string | null} [reason] why it is open
+ * @property {string | null} [reason] why its own sensor's reading is not served
  * @property {number | null} [low_limit]
  * @property {number | null} [high_limit]
  * @property {{signal: [number, number], output: [number, number]} | null} [range]
@@ -170,6 +179,7 @@ import {queryText} from './address.js';
  * @property {number | null} register_value
  * @property {number[]} words
  * @property {Statistics} [statistics]
+ * @property {Filter | null} [filter]
  */
 
 /**

@@ -32,7 +32,8 @@ const LONGEST_PAUSE = 2.5 * SECOND; // between two polls, before it is a gap
 const SHADES = [
   [FLAG.unreadable, 'fault', 'Unreadable'], [FLAG.gateClosed, 'fault', 'Gate closed'],
   [FLAG.forced, 'forced', 'Forced'], [FLAG.failed, 'fault', 'No signal'], [FLAG.open, 'fault', 'Open'],
-  [FLAG.awaited, 'muted', 'Awaited'], [FLAG.inGrace, 'muted', 'No data'], [FLAG.spare, 'muted', 'Spare'],
+  [FLAG.awaited, 'muted', 'Awaited'], [FLAG.onBackup, 'warning', 'On backup'], [FLAG.inGrace, 'muted', 'No data'],
+  [FLAG.heldBack, 'muted', 'Held back'], [FLAG.spare, 'muted', 'Spare'],
 ];
 
 /** @param {string} name */
@@ -109,7 +110,7 @@ function valueRange(series) {
 }
 
 /**
- * The stretches with no record, or with no live measurement.
+ * The stretches with no record, or in which the master did not get the sensor's own measurement.
  * @param {Point[]} points
  * @param {Period} period
  */
@@ -139,7 +140,7 @@ function stretches(points, {from, to}) {
  * @param {Stretch[]} list
  */
 function drawStretches(context, area, graph, list) {
-  const tones = Object.fromEntries(['muted', 'fault', 'forced'].map((name) => [name, colour(name)]));
+  const tones = Object.fromEntries(['muted', 'fault', 'warning', 'forced'].map((name) => [name, colour(name)]));
   for (const {from, to, tone, text} of list) {
     const left = Math.max(graph.toDomXCoord(from), area.x);
     const width = Math.max(graph.toDomXCoord(to) - left, 2);

@@ -7,9 +7,20 @@ import {FLAG, plant} from './plant.js';
 /** @import {Kind} from './dom.js' */
 /** @import {Input} from './plant.js' */
 
-/** @typedef {'alarms' | 'forced' | 'faults' | 'normal' | 'spare'} Group */
+/** @typedef {'alarms' | 'forced' | 'faults' | 'doubts' | 'normal' | 'spare'} Group */
 /** @typedef {Record<Group, Input[]>} Groups */
 /** @typedef {{group: Group, kind: Kind, text: string, live?: boolean}} State */
+
+/**
+ * What the filters know of a sensor, and the master does not. An input can have several.
+ * @type {(State & {flag: number})[]}
+ */
+const DOUBTS = [
+  {flag: FLAG.onBackup, group: 'doubts', kind: 'warning', text: 'On backup'},
+  {flag: FLAG.frozen, group: 'doubts', kind: 'warning', text: 'Frozen', live: true},
+  {flag: FLAG.drifting, group: 'doubts', kind: 'warning', text: 'Drifting', live: true},
+  {flag: FLAG.intermittent, group: 'doubts', kind: 'warning', text: 'Intermittent', live: true},
+];
 
 /**
  * In the order of the tag list. An input has the first whose flags it has.
@@ -28,6 +39,8 @@ const STATES = [
   {flag: FLAG.inGrace, group: 'faults', kind: 'old', text: 'No data'},
   {flag: FLAG.high, group: 'alarms', kind: 'high', text: 'High', live: true},
   {flag: FLAG.low, group: 'alarms', kind: 'low', text: 'Low', live: true},
+  {flag: FLAG.heldBack, group: 'doubts', kind: 'old', text: 'Held back'},
+  ...DOUBTS,
   {flag: FLAG.spare, group: 'spare', kind: 'spare', text: 'Spare'},
   {flag: FLAG.recorded, group: 'normal', kind: 'old', text: 'No value'},
 ];
@@ -53,7 +66,7 @@ export function stateOfFlags(flags) {
  */
 export function groupInputs(inputs) {
   /** @type {Groups} */
-  const groups = {alarms: [], forced: [], faults: [], normal: [], spare: []};
+  const groups = {alarms: [], forced: [], faults: [], doubts: [], normal: [], spare: []};
   for (const input of inputs) groups[stateOfFlags(input.flags).group].push(input);
   return groups;
 }
@@ -68,9 +81,27 @@ export function forcedAlarms({forced}) {
   return {open, pastLimit};
 }
 
-/** @param {Input} input */
-export function suspendedForceBadge(input) {
-  return input.forceSuspended && badge('forced', 'Force suspended');
+/**
+ * Those that are on their backup or in doubt, also where an alarm or a force puts them in another group.
+ * @param {Input[]} inputs
+ */
+export function inDoubt(inputs) {
+  const mask = DOUBTS.reduce((all, {flag}) => all | flag, FLAG.heldBack);
+  return inputs.filter(({flags}) => flags & mask);
+}
+
+/** @param {Input[]} inputs */
+export function onBackup(inputs) {
+  return inputs.filter(({flags}) => flags & FLAG.onBackup);
+}
+
+/**
+ * What its one state leaves unsaid.
+ * @param {Input} input
+ */
+export function otherBadges({flags, forceSuspended}) {
+  const doubts = plant.lost ? [] : DOUBTS.filter((doubt) => doubt.flag & flags && doubt !== stateOfFlags(flags));
+  return [forceSuspended && badge('forced', 'Force suspended'), doubts.map(({kind, text}) => badge(kind, text))];
 }
 
 /**
@@ -89,14 +120,15 @@ export function stateBadge(input) {
 }
 
 /**
- * The word that says why a value is no measurement. Null if it is one.
+ * The word that says why a value is not its own sensor's measurement. Null if it is one.
  * @param {Input} input
  */
 function whyNotLive(input) {
   const state = stateOfFlags(input.flags);
-  if (state.live) return plant.lost ? 'old' : null;
+  const standIn = input.flags & FLAG.onBackup ? 'backup' : input.flags & (FLAG.inGrace | FLAG.heldBack) ? 'last' : null;
+  if (state.live && !standIn) return plant.lost ? 'old' : null;
   const driven = input.safety === 'upscale' || input.safety === 'downscale';
-  const lost = input.flags & FLAG.inGrace ? 'last' : driven ? 'driven' : 'held';
+  const lost = standIn ?? (driven ? 'driven' : 'held');
   const word = state.group === 'forced' ? 'forced' : input.flags & FLAG.gateClosed ? 'withheld' : lost;
   return plant.lost ? `old, ${word}` : word;
 }
@@ -118,12 +150,13 @@ export function stateReason(input) {
   const {kind} = stateOfFlags(input.flags);
   if (kind === 'forced' && input.force) {
     const {real, user, reason} = input.force;
-    const truth = `${plant.lost ? 'really was' : 'really'} ${real.state === 'live' ? quantity(real.value, input.unit) : real.state}`;
+    const verb = input.flags & FLAG.onBackup ? ['its backup gave', 'its backup gives'] : ['really was', 'really'];
+    const truth = `${verb[plant.lost ? 0 : 1]} ${real.state === 'live' ? quantity(real.value, input.unit) : real.state}`;
     return `${input.flags & FLAG.gateClosed ? 'the gate is closed' : truth}; by ${user}${reason ? `: ${reason}` : ''}`;
   }
   if (kind === 'high' && input.high_limit != null) return `limit ${setting(input.high_limit, input.unit)}`;
   if (kind === 'low' && input.low_limit != null) return `limit ${setting(input.low_limit, input.unit)}`;
-  return kind === 'fault' ? input.reason : null;
+  return kind === 'fault' || input.flags & (FLAG.onBackup | FLAG.heldBack) ? input.reason : null;
 }
 
 /**

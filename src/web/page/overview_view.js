@@ -3,7 +3,7 @@
 import {link, tagLink} from './address.js';
 import {card, h, icon, render} from './dom.js';
 import {count, whole} from './format.js';
-import {forcedAlarms, groupInputs, stateOfFlags} from './input_state.js';
+import {forcedAlarms, groupInputs, onBackup, stateOfFlags} from './input_state.js';
 import {lastDay} from './last_day.js';
 import {FLAG, plant} from './plant.js';
 import {awaitsFirstPoll, onlyListens, roleCards} from './ports.js';
@@ -31,8 +31,10 @@ function headline(status, causes, groups) {
   const {alarms, faults} = groups;
   const forced = Object.values(forcedAlarms(groups)).flat();
   if (plant.lost) return ['old', 'The state of the plant is not known', 'Below is how it last was.'];
+  const backedUp = onBackup(plant.inputs);
   const tags = [
     faults.length && `${count(faults.length, 'tag has', 'tags have')} no measurement`,
+    backedUp.length && count(backedUp.length, 'tag is on its backup', 'tags are on their backups'),
     alarms.length && `${count(alarms.length, 'tag is', 'tags are')} past a limit`,
     forced.length && `${count(forced.length, 'forced tag is', 'forced tags are')} in alarm`,
   ].filter(Boolean).join(', and ');
@@ -50,10 +52,10 @@ function headline(status, causes, groups) {
  * A tag whose own sensor is at fault comes before the many that one failed transmitter takes with it.
  * @param {Groups} groups
  */
-function abnormalInputs({faults, alarms, forced}) {
+function abnormalInputs({faults, alarms, doubts, forced}) {
   /** @param {Input} input */
   const isShared = ({flags}) => flags & (FLAG.failed | FLAG.awaited | FLAG.gateClosed);
-  return [...faults.filter((input) => !isShared(input)), ...alarms, ...forced, ...faults.filter(isShared)];
+  return [...faults.filter((input) => !isShared(input)), ...alarms, ...doubts, ...forced, ...faults.filter(isShared)];
 }
 
 /**
@@ -82,7 +84,7 @@ function summary(status, causes, groups) {
   return h(`section.card.summary.${kind}`,
     h('.headline', icon(kind), h('', h('h1', title), h('p', text))),
     h('.figures',
-      figure(groups.normal.length + groups.alarms.length, 'live', null, 'live'),
+      figure(groups.normal.length + groups.alarms.length + groups.doubts.length, 'live', null, 'live'),
       figure(groups.alarms.length + forcedAlarms(groups).pastLimit.length, 'high or low', 'alarms', 'warning'),
       figure(groups.faults.length, 'faulty', 'faults', 'fault'),
       figure(groups.forced.length, 'forced', 'forced', 'forced')),

@@ -23,10 +23,11 @@ import {SECOND} from './format.js';
 const OLD_AFTER = 4 * SECOND;
 const CHANNELS = {mtl831b: 16, mtl832: 8};
 
-/** The bits of enum value_flag, then TREND_UNREADABLE, and the page's own for an input that only the history knows. */
+/** The bits of enum value_flag, with TREND_UNREADABLE, and the page's own for an input that only the history knows. */
 export const FLAG = {
   high: 1, low: 2, open: 4, failed: 8, awaited: 16, spare: 32, forced: 64, inGrace: 128, gateClosed: 256,
-  unreadable: 512, recorded: 1 << 16,
+  unreadable: 512, onBackup: 1 << 10, heldBack: 1 << 11, frozen: 1 << 12, drifting: 1 << 13, intermittent: 1 << 14,
+  recorded: 1 << 16,
 };
 
 /**

@@ -4,8 +4,8 @@
 import {link} from './address.js';
 import {h, icon, render} from './dom.js';
 import {count, sentence, whole} from './format.js';
-import {groupInputs, stateOfFlags} from './input_state.js';
-import {plant} from './plant.js';
+import {groupInputs, inDoubt, onBackup, stateOfFlags} from './input_state.js';
+import {FLAG, plant} from './plant.js';
 import {polledText, portCondition} from './ports.js';
 import {worstKind} from './problems.js';
 import {lineCondition, sourceCauses, sourceCondition} from './sources.js';
@@ -45,8 +45,10 @@ const isAbnormal = ({kind}) => !['good', 'spare', 'listen'].includes(kind);
 /** @param {Input[]} inputs */
 function inputChips(inputs) {
   const {alarms, faults, forced} = groupInputs(inputs);
+  const doubted = inDoubt(inputs).filter(({flags}) => !(flags & FLAG.onBackup));
   /** @type {[Input[], Kind, string][]} */
-  const rows = [[faults, 'fault', 'faulty'], [alarms, 'warning', 'high or low'], [forced, 'forced', 'forced']];
+  const rows = [[faults, 'fault', 'faulty'], [alarms, 'warning', 'high or low'], [onBackup(inputs), 'warning', 'on backup'],
+    [doubted, 'warning', 'in doubt'], [forced, 'forced', 'forced']];
   return rows.filter(([list]) => list.length).map(([list, kind, text]) => chip(kind, `${whole(list.length)} ${text}`));
 }
 
@@ -59,12 +61,15 @@ function sourcePart(source, causes) {
   const lines = source.lines ?? [];
   const modules = lines.flatMap((line) => line.modules);
   const [kind, state] = sourceCondition(source, causes);
+  /** @param {number} address */
+  const failure = (address) => (sourceCauses(source, causes).some((cause) => cause.kind === 'unit-gate-closed' && cause.module === address)
+    ? `Unit ${address}: gate closed` : `Module ${address}`);
   const chips = lines.length > 1
     ? lines.map((line) => {
       const [own, text] = lineCondition(line, source, causes);
       return chip(own, `Line ${line.line}${own === 'good' ? '' : `: ${text.toLowerCase()}`}`);
     })
-    : modules.filter((module) => module.state === 'failed').map((module) => chip('fault', `Module ${module.address}`));
+    : modules.filter((module) => module.state === 'failed').map((module) => chip('fault', failure(module.address)));
   return {
     key: `source ${source.name}`, title: source.name, href: link('lines'), kind, effect: sourceCauses(source, causes).length === 0,
     detail: [source.plugin, lines.length === 1 && modules.length && count(modules.length, 'module')].filter(Boolean).join(' · '),
@@ -112,6 +117,7 @@ function receiverPart(receiver, all) {
     chips: [
       ...(receiver.gate.open ? [] : [chip('fault', 'Gate closed')]),
       ...(receiver.answering ? [] : [chip('fault', 'Silent')]),
+      ...(causes.some((cause) => cause.kind === 'unit-differs') ? [chip('notice', 'Differs from its unit')] : []),
       ...lost.map(({highway}) => chip(effect, `Highway ${highway} lost`)),
       ...inputChips(receiver.inputs),
     ],

@@ -3,15 +3,15 @@
 import {link, tagLink} from './address.js';
 import {card, facts, h, icon, render} from './dom.js';
 import {eventRows} from './event_list.js';
-import {durationText, momentText, quantity, SECOND, sentence, setting, valueText} from './format.js';
-import {stateBadge, stateReason, suspendedForceBadge, valueView} from './input_state.js';
+import {count, durationText, momentText, quantity, SECOND, sentence, setting, valueText} from './format.js';
+import {otherBadges, stateBadge, stateReason, valueView} from './input_state.js';
 import {findInput, plant} from './plant.js';
 import {whyNotServed} from './ports.js';
 import {causeRow, currentCauses} from './problems.js';
 import {trendCard} from './trend_card.js';
 
 /** @import {Address} from './address.js' */
-/** @import {ColdJunction, Live, ReceiverReport} from './api.js' */
+/** @import {Cause, ColdJunction, Filter, Live, ReceiverReport} from './api.js' */
 /** @import {View} from './app.js' */
 /** @import {Kind} from './dom.js' */
 /** @import {LoadedEvents} from './event_list.js' */
@@ -19,6 +19,7 @@ import {trendCard} from './trend_card.js';
 /** @import {Input} from './plant.js' */
 
 const MOST_EVENTS = 12;
+const SENSOR_KINDS = new Set(['on-backup', 'intermittent-sensor', 'frozen-sensor', 'sensor-drift']);
 
 /** @param {Input} input */
 function heading(input) {
@@ -28,7 +29,7 @@ function heading(input) {
   const reason = stateReason(input);
   return h('section.card.tag-heading',
     h('.name', h('h1', input.name), h('p', input.description)),
-    h('.now', valueView(input), h('', stateBadge(input), suspendedForceBadge(input), reason && h('small', sentence(reason)))),
+    h('.now', valueView(input), h('', stateBadge(input), otherBadges(input), reason && h('small', sentence(reason)))),
     h('.steps', step(plant.inputs[at - 1], 'back', 'Previous tag'), step(plant.inputs[at + 1], 'forward', 'Next tag')));
 }
 
@@ -38,6 +39,28 @@ function heading(input) {
  */
 function junctionFact({name, state, value, unit}) {
   return [`Cold junction ${name}`, state === 'live' ? quantity(value, unit) : state];
+}
+
+/**
+ * @param {Input} input
+ * @param {Filter} filter
+ * @returns {Fact[]}
+ */
+function filterFacts({receiver, unit}, {unfiltered, backup, on_backup: inUse}) {
+  const other = backup ? findInput(receiver, backup) : null;
+  return [
+    ['Unfiltered', unfiltered == null ? 'none' : quantity(unfiltered, unit)],
+    ['Backup', other && h('span', h('a', {href: tagLink(other)}, other.name), inUse ? ', in use' : ', not in use')],
+  ];
+}
+
+/**
+ * Whether the tag's page tells of it. Its heading has the input's other causes.
+ * @param {Cause} cause
+ * @param {Input} input
+ */
+function isShown(cause, {receiver, input}) {
+  return cause.receiver === receiver && (cause.kind === 'shadow-differs' || (SENSOR_KINDS.has(cause.kind) && cause.input === input));
 }
 
 /**
@@ -70,12 +93,13 @@ function details(input, report) {
   const span = (ends, unit = '') => `${setting(ends[0])} to ${setting(ends[1], unit)}`;
   /** @param {number} word */
   const hex = (word) => word.toString(16).toUpperCase().padStart(4, '0');
-  const {force, statistics} = own;
+  const {filter, force, statistics} = own;
   return h('.steps-to-register',
     h('', h('h3', 'Sensor'), facts(
       ['Type', own.type],
       ['Raw reading', own.raw == null ? 'none' : setting(own.raw, own.raw_unit)],
       ['Its age', plant.lost ? 'not known' : own.age_s == null ? 'never heard' : `${own.age_s.toFixed(1)} s`],
+      ...(filter ? filterFacts(input, filter) : []),
       ...junctions.map(junctionFact),
       ['Wired to', own.wired?.text],
       ['Source', transmitter.source && `${transmitter.source}, transmitter ${transmitter.number}`])),
@@ -97,6 +121,7 @@ function details(input, report) {
       ['Measured', statistics.lowest == null ? 'nothing' : `${valueText(statistics.lowest, own.unit)} to ${quantity(statistics.highest, own.unit)}`],
       ['Alarms', `${statistics.high_alarms} high, ${statistics.low_alarms} low`],
       ['Times open', statistics.open_alarms],
+      ['Kept from the master', filter && `${count(filter.spikes, 'spike')}, ${count(filter.faults, 'short fault')}`],
       ['Transmitter failures', statistics.transmitter_failures],
       ['Last fault', statistics.last_fault_ms ? momentText(statistics.last_fault_ms) : 'none'])));
 }
@@ -123,7 +148,7 @@ export function tagView({parts, parameters}) {
     render(top, input ? heading(input) : h('section.card', h('p.empty', `The ${status ? 'daemon' : 'history'} tells of no such input.`)));
     if (!input) return;
     render(chain, card('From sensor to register', plant.lost && stateBadge(input),
-      currentCauses().filter((cause) => cause.kind === 'shadow-differs' && cause.receiver === receiver).map(causeRow), details(input, viewed)));
+      currentCauses().filter((cause) => isShown(cause, input)).map(causeRow), details(input, viewed)));
     trend.update();
   }
 

@@ -4,7 +4,7 @@ import {remember, tagLink} from './address.js';
 import {MOST_SERIES} from './chart.js';
 import {choice, h, render, searchBox} from './dom.js';
 import {count, setting, whole} from './format.js';
-import {forcedAlarms, groupInputs, rangeBar, stateBadge, stateOfFlags, stateReason, suspendedForceBadge, valueView} from './input_state.js';
+import {forcedAlarms, groupInputs, inDoubt, otherBadges, rangeBar, stateBadge, stateOfFlags, stateReason, valueView} from './input_state.js';
 import {plant} from './plant.js';
 
 /** @import {Address} from './address.js' */
@@ -16,7 +16,8 @@ import {plant} from './plant.js';
 const ROW_HEIGHT = 56; // as in views.css
 const ROWS_OUT_OF_SIGHT = 10;
 /** @type {[key: 'all' | Group, name: string][]} */
-const GROUP_NAMES = [['all', 'All'], ['alarms', 'High or low'], ['faults', 'Faulty'], ['forced', 'Forced'], ['spare', 'Spare']];
+const GROUP_NAMES = [['all', 'All'], ['alarms', 'High or low'], ['faults', 'Faulty'], ['doubts', 'In doubt'],
+  ['forced', 'Forced'], ['spare', 'Spare']];
 
 /** @param {Input} input */
 const keyOf = (input) => `${input.receiver}/${input.input}`;
@@ -30,7 +31,7 @@ export function tagRow(input, selector) {
   const reason = stateReason(input);
   return h(`.tag-row.is-${stateOfFlags(input.flags).kind}`, selector,
     h('a', {href: tagLink(input)},
-      h('span.name', h('b', input.name), h('small', {title: reason}, suspendedForceBadge(input), [input.description, reason].filter(Boolean).join(' · '))),
+      h('span.name', h('b', input.name), h('small', {title: reason}, otherBadges(input), [input.description, reason].filter(Boolean).join(' · '))),
       h('span.state', stateBadge(input)),
       valueView(input),
       rangeBar(input),
@@ -94,11 +95,13 @@ export function tagsView({parameters}) {
     const all = Object.values(found).flat();
     const groups = {
       ...found, all, alarms: [...found.alarms, ...forcedAlarms(found).pastLimit],
-      forced: [...found.forced, ...all.filter((input) => input.forceSuspended)],
+      forced: [...found.forced, ...all.filter((input) => input.forceSuspended)], doubts: inDoubt(all),
     };
     shown = groups[settings.group ?? 'all'];
+    // Most plants have no filters, and a phone has little room.
+    const names = GROUP_NAMES.filter(([key]) => key !== 'doubts' || settings.group === key || groups.doubts.length);
     render(filters,
-      choice(GROUP_NAMES.map(([key, name]) => [key, name, plant.answer?.status && h('small', whole(groups[key].length))]),
+      choice(names.map(([key, name]) => [key, name, plant.answer?.status && h('small', whole(groups[key].length))]),
         settings.group ?? 'all', (group) => change({group})),
       settings.receiver && h('button.button', {onclick: () => change({receiver: null})}, `Receiver ${settings.receiver} only ✕`),
       chartButton());

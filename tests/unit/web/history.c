@@ -446,6 +446,42 @@ TEST(a_chattering_input_pushes_out_only_its_own_events) {
     assert_string_equal(text_at(json_array_get(digest, 1), "text"), "open");
 }
 
+static void poll_flags(int64_t time_ms, const char *label, uint16_t flags) {
+    struct poll_result *poll = calloc(1, sizeof *poll + sizeof poll->rows[0]);
+    *poll = (struct poll_result){time_ms, 1};
+    poll->rows->address = 1;
+    for (unsigned i = 0; i < INPUT_COUNT; i++)
+        summary_row_put(
+            poll->rows, i,
+            (struct summary){
+                {1, 1, i + 1 == INPUT_COUNT ? flags : 0}, 1, 1, summary_name(label, "C")});
+    recent_add(&recent, poll);
+    history_add_recent(&history, &recent, &next_poll);
+}
+
+TEST(each_name_keeps_the_flags_of_its_filters) {
+    poll_flags(START, "TE-1", VALUE_ON_BACKUP);
+    poll_flags(START + 1000, "TE-1", VALUE_HIGH);
+    poll_flags(START + 2000, "TE-2", VALUE_HELD_BACK);
+    assert_true(history_save(&history, -1));
+    restart(LIMIT);
+    assert_int_equal(read_named("TE-1", START, START + DAY).extremes.flags,
+                     VALUE_ON_BACKUP | VALUE_HIGH);
+    assert_int_equal(read_named("TE-2", START, START + DAY).extremes.flags, VALUE_HELD_BACK);
+}
+
+TEST(a_stored_row_grows_only_for_the_flags_of_filters) {
+    struct summary_row row = {0};
+    uint8_t bytes[STORED_ROW_SIZE_MAX];
+    for (unsigned i = 0; i < 8; i++)
+        summary_row_put(&row, i, (struct summary){{1, 1, VALUE_OPEN}, 1, 1, 1});
+    assert_int_equal(summary_row_encode(&row, bytes), 8 * 17);
+    summary_row_put(&row, 0, (struct summary){{1, 1, VALUE_ON_BACKUP}, 1, 1, 1});
+    summary_row_put(&row, 5, (struct summary){{1, 1, VALUE_HELD_BACK}, 1, 1, 1});
+    assert_int_equal(summary_row_encode(&row, bytes), 8 * 17 + 8);
+    assert_memory_equal(&bytes[136], "\x01\x08\0\0\0\0\0\0", 8);
+}
+
 #define HISTORY_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void) {
@@ -457,6 +493,8 @@ int main(void) {
         HISTORY_TEST(another_tag_on_the_input_has_its_own_trend),
         HISTORY_TEST(each_name_keeps_its_spike_however_often_it_changes_in_an_interval),
         HISTORY_TEST(the_latest_name_of_each_input_outlasts_a_restart),
+        HISTORY_TEST(each_name_keeps_the_flags_of_its_filters),
+        HISTORY_TEST(a_stored_row_grows_only_for_the_flags_of_filters),
         HISTORY_TEST(a_full_disk_loses_nothing),
         HISTORY_TEST(events_that_can_wait_no_longer_are_counted),
         HISTORY_TEST(a_file_that_opens_late_gets_each_event_once),
