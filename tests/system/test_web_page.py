@@ -186,6 +186,19 @@ def test_a_flag_or_a_daemon_that_the_page_does_not_know_does_not_look_live(page)
     page.wait_for("#banner", "The daemon is of an earlier release")
 
 
+def test_a_failure_that_only_the_flags_have_yet_is_drawn(page):
+    page.open("")
+    page.wait_for(".part.good", "Transmitter 1.1")
+    page.script("""const original = window.fetch;
+        window.fetch = async (address, options) => {
+            const answer = await (await original(address, options)).json();
+            answer.readings?.[0][2].fill(8, 0, 3);
+            return Response.json(answer);
+        };""")
+    page.wait_for(".headline", "3 tags have no measurement")
+    assert page.texts(".part.fault .title b") == ["Transmitter 1.1", "Receiver 1"]
+
+
 def test_a_tag_that_is_html_stays_text_in_every_view_and_fits_a_phone(rig, page):
     rig.set_readings(readings({3: "30 mV"}))
     set_screen(page.browser, 360, 740)

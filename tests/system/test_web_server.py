@@ -140,8 +140,9 @@ def test_an_old_report_is_not_given_to_a_page_that_turns_to_its_receiver(rig):
     assert wait_until(lambda: web.get("live", receiver=unread)["viewed"])["address"] == unread
 
 
-@pytest.mark.parametrize("version", [1, 2])
-def test_the_history_of_each_version_opens_whole(rig, version):
+@pytest.mark.parametrize("version, label, gate_ended", [
+    ("1", "TE-301", []), ("2", "TE-302", [True, False]), ("2-filters", "TE-1A", [])])
+def test_the_history_of_each_version_opens_whole(rig, version, label, gate_ended):
     fixture = FIXTURE.with_name(f"history-v{version}")
     web = Web(rig)
     web.history.parent.mkdir()
@@ -152,10 +153,10 @@ def test_the_history_of_each_version_opens_whole(rig, version):
             path, name = line.split()
             expected = rows((fixture / name).read_text("utf-8-sig"))
             assert rows(web.request(path).body) == expected != []
-        assert web.get("names")[0]["label"] == {1: "TE-301", 2: "TE-302"}[version]
+        assert web.get("names")[0]["label"] == label
         gate = [event["cause"]["ended"] for event in web.get("causes", to=2 * 10 ** 12)
                 if event["kind"] == "gate-closed problem"]
-        assert gate == {1: [], 2: [True, False]}[version]
+        assert gate == gate_ended
         assert "mtl838d_history_failing 0" in web.request("/metrics").body
         assert web.program.stop() == 0
 
@@ -184,7 +185,9 @@ def test_a_history_that_cannot_be_opened_is_left_alone_and_the_page_goes_on(rig,
 def test_the_metrics_are_those_of_mtl838ctl_and_the_alert_rules_use_them(rig):
     def names(text):
         return set(re.findall(r"^mtl838d_\w+", text, re.M))
-    rig.start()
+    rig.set_readings(readings({2: "open"}))  # a cause, for its metric
+    rig.start(inputs="{ input = 1; backup = 3; }")
+    wait_until(lambda: "sensor-fault" in rig.ctl("metrics").stdout)
     web = Web(rig).start()
     metrics = web.request("/metrics").body
     assert names(metrics) == names(rig.ctl("metrics").stdout) | {"mtl838d_history_failing"}

@@ -25,7 +25,7 @@ struct summary {
 /*
  * Two more bits for each input, from the lowest of the first byte: VALUE_ON_BACKUP and
  * VALUE_HELD_BACK. A stored row has them after its summaries, if any is set. They are shorter than
- * a summary, so earlier releases pass over them.
+ * a summary, so a row's size still gives its count.
  */
 #define FILTER_BITS_SIZE (INPUT_COUNT / 4)
 #define STORED_ROW_SIZE_MAX (INPUT_COUNT * SUMMARY_SIZE + FILTER_BITS_SIZE)

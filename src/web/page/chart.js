@@ -117,13 +117,13 @@ function valueRange(series) {
 function stretches(points, {from, to}) {
   /** @type {Stretch[]} */
   const list = [];
+  let known = from;
   /** @type {(start: number, end: number, tone: string, text: string) => void} */
   const add = (start, end, tone, text) => {
     const last = list.at(-1);
-    if (last?.text === text && start - last.to <= LONGEST_PAUSE) last.to = end;
+    if (last?.text === text && last.to === known && start - last.to <= LONGEST_PAUSE) last.to = end;
     else list.push({from: start, to: end, tone, text});
   };
-  let known = from;
   for (const point of [...points, {from: to, to, flags: 0}]) {
     if (point.from - known > Math.max(LONGEST_PAUSE, (to - from) / 400)) add(known, point.from, 'muted', 'No record');
     const shade = shadeOf(point.flags);

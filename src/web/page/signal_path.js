@@ -78,12 +78,21 @@ function sourcePart(source, causes) {
 }
 
 /**
+ * The inputs' flags are read after the outline, so they can know of a failure one poll sooner.
+ * @param {Receiver} receiver
+ */
+function transmittersOf({transmitters, inputs}) {
+  return transmitters.map((own) =>
+    (inputs.some(({transmitter, flags}) => transmitter === own.transmitter && flags & FLAG.failed) ? {...own, state: 'failed'} : own));
+}
+
+/**
  * @param {Receiver} receiver
  * @param {Cause[]} causes those of the receiver
  * @returns {Part[]}
  */
 function transmitterParts(receiver, causes) {
-  return receiver.transmitters.map(({transmitter, state, source}) => {
+  return transmittersOf(receiver).map(({transmitter, state, source}) => {
     const kind = worstKind(causes.filter((cause) => cause.transmitter === transmitter));
     const live = state === 'live';
     return {
@@ -107,7 +116,7 @@ function receiverPart(receiver, all) {
   const kind = worstKind(causes.filter(({transmitter}) => !transmitter));
   const lost = receiver.highways.filter(({state}) => state === 'lost');
   const broken = !receiver.gate.open || !receiver.answering;
-  const failed = broken || receiver.transmitters.some(({state}) => state !== 'live');
+  const failed = broken || transmittersOf(receiver).some(({state}) => state !== 'live');
   const effect = failed ? 'fault' : lost.length ? 'warning' : 'good';
   const explained = !kind || (kind === 'notice' && effect !== 'good');
   return {
