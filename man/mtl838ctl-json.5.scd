@@ -748,6 +748,11 @@ It has the fields of _range and limits_.
 *texts.range* (text), *texts.low_alarm* (text), *texts.high_alarm* (text), *texts.deadband* (text), *texts.trim* (text)
 	These settings in words, in engineering units.
 
+*delays.scan_ms* (number), *delays.hold_ms* (number), *delays.register_ms* (number), *delays.alarm_ms* (number)
+	The sensor's scan time, which is null if it is unknown; the longer of
+	*spike_ms* and *open_delay_ms*; and the worst delays from the process to the
+	register and to the alarm. A spare input has null for the whole group.
+
 ## scaled input
 
 *input* (number), *label* (text), *type* (text), *unit* (text), *signal* (list of number), *output* (list of number)

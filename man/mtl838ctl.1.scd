@@ -776,8 +776,15 @@ mtl838ctl loop-check TE-301 TE-302 --record reactor-3.txt
 Print all the settings of the receivers in a configuration file. Each transmitter
 has two tables. The first gives each input's range, limits, deadband and trim in
 engineering units. The second gives the values as the registers hold them, so
-they include any rounding by the data format. For a source of the modbus plugin,
-the first also gives each input's module and terminal.
+they include any rounding by the data format. For a source of the modbus,
+mtl838b or iio plugin, the first also gives each input's module and terminal, or
+its chip.
+
+A third table follows if a scan time is known or a filter delays an input. SCAN is
+the sensor's scan time, and HOLD the longer of *spike_ms* and *open_delay_ms*. TO
+REGISTER and TO ALARM are the worst delays from a step in the process; see "The
+scan time, and the worst delay" in *mtl838d.conf*(5). With an unknown scan time,
+they count from the reading's arrival.
 
 "0 to 600 C as 6400 to 32000" is a range with its outputs. An input that is
 scaled by its registers, as a cloned one is, has no range in the file. It is

@@ -211,6 +211,12 @@ with one request.
 	changed. So they are if the device has been away and its count has fallen.
 	That can take two of its periods, so make *stale_after_ms* longer than that.
 
+*conversion_ms* (default: 0)
+	The time from one measurement of a channel to the next, up to 30000, for a
+	device that converts more slowly than it is polled. It does not change the
+	polling. The default of an input's *spike_ms* allows for it, and so do the
+	delays in *mtl838ctl report*.
+
 *warm_up_ms* (default: 0)
 	How long the device's readings are not believed, up to 600000, for one that
 	gives zeros after power-up. It counts from the first reply after a start of

@@ -1222,8 +1222,29 @@ receivers = (
 
 ## Keys that guard against a bad sensor
 
-These keys have no register either. All are off by default. They act on the
-measurement, before it is scaled.
+These keys have no register either. All are off by default.
+_/usr/share/doc/mtl838d/bad-sensors.md_ recommends settings for each symptom. A
+reading passes the keys in this order:
+
+```
+reading
+   |
+conversion and trim
+   |
+valid             outside these limits, it is a sensor fault
+   |
+open_delay_ms     a short fault: the last value stands
+   |
+spike, spike_ms   a short, large step: the last value stands
+   |
+backup  <-------  the other input's value, as of this point
+   |
+damping_ms
+   |
+scaling  ------>  the value's register
+   |
+alarm_delay_ms -> the high and low alarms
+```
 
 Write a quantity as text with its unit, such as "40 C", "72 F" or "2 mV". Unlike
 an alarm limit, a bare number is not in output units. It is in the unit of the
@@ -1240,7 +1261,9 @@ A switch takes no quantity and no damping.
 
 *open_delay_ms* (default: 0)
 	How long a sensor fault must last before the master gets the open alarm and the
-	safety drive, up to 60000. Meanwhile the last value stands.
+	safety drive, up to 60000. Meanwhile the last value stands. Make it at least two
+	of the sensor's scans. It does not cover a module that gives no data, which has
+	*link_grace_ms*, or a thermocouple's missing cold junction.
 
 *spike* (default: none)
 	The largest step between two measurements that is believed at once, such as
@@ -1248,7 +1271,12 @@ A switch takes no quantity and no damping.
 
 *spike_ms* (default: 1000, or two of the sensor's scans if that is longer)
 	How long a larger step must last before it is believed, from 1 to 60000.
-	Meanwhile the last value stands. It needs *spike*.
+	Meanwhile the last value stands. It needs *spike*. After this time the latest
+	measurement is served, even if it is still climbing.
+
+	The time cannot end while the module gives no data, since nothing shows that the
+	step has lasted. So a spike just before a lost frame is held back through the
+	grace time.
 
 *damping_ms* (default: 0)
 	The time constant of a first-order filter, up to 600000. After this time, the
@@ -1256,11 +1284,13 @@ A switch takes no quantity and no damping.
 
 *alarm_delay_ms* (default: 0)
 	How long the high or low limit must be passed before its alarm is raised, up to
-	3600000.
+	3600000. The time begins again whenever the value is back within the limit. The
+	alarm clears with no delay. Two alarms do not wait: that of a safety drive, and
+	one that is there with the first value after a start.
 
 *frozen_after_s* (default: 0, for never)
 	A reading that has not changed for this long is a problem in *mtl838ctl
-	status*. The limit is 604800, which is a week.
+	status*. The master still gets it as live. The limit is 604800, which is a week.
 
 *backup* (default: none)
 	The input whose measurement serves while this one has none. Give its tag, as in
@@ -1272,8 +1302,24 @@ A switch takes no quantity and no damping.
 	A larger difference from the backup is a problem in *mtl838ctl status*. It is a
 	quantity, such as "5 C", and needs *backup*.
 
+Each spike and each fault that is kept from the master is counted, and is an
+event. Three in ten minutes are the problem "intermittent sensor".
+
+The waits of *open_delay_ms* and *spike_ms* run at the same time. Once a fault has
+been seen, the last value stands for at most *open_delay_ms* from the first
+measurement that was not believed. So make *open_delay_ms* no shorter than
+*spike_ms*.
+
+The filters start afresh after a start, after a fault that the master has seen,
+after a change of the input's type, and when a force begins or ends. The next
+measurement is then believed as it is, and the damping begins from it. A forced
+value passes no filter, and its alarms do not wait.
+
+Behind a hardware unit, the daemon scales an input that has any of these keys. It
+does not pass on the unit's own register, so the two can differ by rounding.
+
 If the boxes of a pair differ in one of these keys, the standby names it in its
-status, but still answers.
+status, but still answers. Each box filters its own readings.
 
 ```
 ports = ( { name = "A"; device = "/dev/ttyS1"; } );
@@ -1291,6 +1337,57 @@ receivers = (
     ); }
 );
 ```
+
+## When a backup serves
+
+- The backup serves at once when the input's own sensor has a fault or no data.
+  It does not wait for *open_delay_ms* or for the end of the grace time, unless
+  its own value is only a last one too.
+- The input goes back when its own sensor has been good for 10 s. It goes back
+  sooner if the backup fails.
+- The backup's measurement has passed its own trim, *valid*, *open_delay_ms* and
+  *spike*. It then gets this input's damping, scaling and alarms.
+- Two inputs can back each other up. A backup's backup is never used, and neither
+  is a forced input.
+- While the backup serves, the input has no open alarm, and *mtl838ctl status*
+  has a problem. A failed transmitter keeps its bit in STATUS.
+- If both are bad, the input is flagged as usual.
+
+## The scan time, and the worst delay
+
+A source states the scan time of each sensor:
+
+[[ *Plugin*
+:[ *Scan time*
+|  modbus
+:  The longest of *scan_interval_ms*, a round's least time, and the module's *conversion_ms*
+|  mtl838b
+:  The longest of *scan_interval_ms*, a round's least time, and 2000 ms
+|  highway
+:  The longer of *scan_interval_ms* and 2000 ms
+|  iio
+:  *scan_interval_ms*
+|  file
+:  Unknown
+
+The default of *spike_ms* uses the longest scan time on the input's transmitter,
+or the time between readings that the daemon measures, if that is longer.
+
+*mtl838ctl report* gives each input's worst delay from a step in the process. To
+the register, it is the sum of:
+
+- two scan times, since the step can just miss a conversion and then a round;
+- the longer of *spike_ms* and *open_delay_ms*;
+- with damping, three times *damping_ms* for 95% of the step, and 20 ms.
+
+With a backup, the first two are those of the slower input. To the alarm,
+*alarm_delay_ms* is added. With damping, 1000 ms then take the place of the 20: if
+no reading or request comes, the daemon looks at the limits once a second. A limit
+in the last 5% of the step takes longer.
+
+These figures hold while readings come at the stated scan time. A round's least
+time counts only the frames on a serial line and *request_gap_ms*, so slow replies
+and retries add to it. So do the grace time and the master's own polling.
 
 ## RTDs and channel 16
 
@@ -1385,7 +1482,8 @@ Other warnings have no name, and say how to change the file.
 	an input with a *range*.
 
 *short-spike*
-	*spike_ms* is so short that one bad conversion can outlast it: below 1000.
+	*spike_ms* is so short that one bad conversion can outlast it: below 1000, or
+	below two of the sensor's scans.
 
 *unused-cell*
 	A cell of the I/O list has an error and is not used. See "Columns that are not

@@ -13,6 +13,7 @@ includes = include_directories('.', 'lib', '../include')
 libraries = [libm, threads, libconfig, libcsv, libmodbus, libsystemd, jansson]
 
 subdir('lib')
+subdir('plugins')
 
 subdir('daemon')
 executable(
@@ -24,6 +25,7 @@ executable(
 subdir('ctl')
 executable(
   'mtl838ctl', ctl_sources,
+  link_with: linked_plugins,
   dependencies: [shared, archive, dependency('ncursesw')],
   install: true,
 )
@@ -35,5 +37,3 @@ if with_web
   subdir('web')
   executable('mtl838-web', web_sources, dependencies: [web_parts, microhttpd], install: true)
 endif
-
-subdir('plugins')

@@ -9,7 +9,8 @@ endif
 
 unit_tests = [
   'base/time_text', 'daemon/log/event_list', 'daemon/log/limit', 'daemon/shadow/tally',
-  'base/network', 'base/text', 'config/dump', 'config/filters', 'modbus/ascii', 'modbus/shared_line',
+  'base/network', 'base/text', 'config/delays',
+  'config/dump', 'config/filters', 'modbus/ascii', 'modbus/shared_line',
   'modbus/stream', 'modbus/transaction',
   'receiver/format', 'receiver/request', 'sensor/curves', 'store/record',
   'modbus/echo', 'modbus/fifo', 'receiver/filter', 'receiver/hardware', 'store/force_record', 'store/unit_record',

@@ -1,41 +1,81 @@
+/* The plugins are linked in, and each source is created as for the check, but never started. */
 #include "ctl/source_terminals.h"
 
 #include "config/terminals.h"
-#include "config/warnings.h"
-#include "profile/module_keys.h"
-#include "profile/module_terminals.h"
 
 #include <string.h>
 
+extern const struct mtl838d_plugin highway_plugin, iio_plugin, modbus_plugin, mtl838b_plugin;
+
 struct claimant {
+    struct mtl838d_host host; /* first, so that its calls can find the configuration */
     struct configuration *configuration;
-    const struct source_settings *source;
 };
 
-static void claim(void *userdata, unsigned number, unsigned channel,
-                  const struct mtl838d_terminal *terminal) {
-    const struct claimant *claimant = userdata;
-    terminal_claim(claimant->configuration, claimant->source->name, number, channel, terminal);
+static void claim_terminal(struct mtl838d_host *host, unsigned number, unsigned channel,
+                           const struct mtl838d_terminal *terminal) {
+    terminal_claim(((struct claimant *)host)->configuration, host->name, number, channel, terminal);
+}
+
+/* The other calls that `create` may make serve only the daemon and its check. */
+
+static void report(UNUSED struct mtl838d_host *host, UNUSED enum mtl838d_level level,
+                   UNUSED const char *file, UNUSED unsigned line, UNUSED const char *message) {
+}
+
+static void claim_device(UNUSED struct mtl838d_host *host, UNUSED unsigned line,
+                         UNUSED const char *path) {
+}
+
+static void depend_on_file(UNUSED struct mtl838d_host *host, UNUSED const char *path) {
+}
+
+static bool claim_channel(UNUSED struct mtl838d_host *host, UNUSED unsigned number,
+                          UNUSED unsigned channel, UNUSED bool millivolts) {
+    return true;
+}
+
+static void claim_feed(UNUSED struct mtl838d_host *host, UNUSED unsigned number,
+                       UNUSED const struct mtl838d_feed *feed) {
+}
+
+static bool claim_server(UNUSED struct mtl838d_host *host, UNUSED const char *endpoint) {
+    return true;
+}
+
+static const struct mtl838d_plugin *find_plugin(const char *name) {
+    static const struct {
+        const char *name;
+        const struct mtl838d_plugin *plugin;
+    } plugins[] = {{"highway", &highway_plugin},
+                   {"iio", &iio_plugin},
+                   {"modbus", &modbus_plugin},
+                   {"mtl838b", &mtl838b_plugin}};
+    for (size_t i = 0; i < ARRAY_LENGTH(plugins); i++)
+        if (strcasecmp(name, plugins[i].name) == 0)
+            return plugins[i].plugin;
+    return NULL;
 }
 
 void source_terminals_find(struct configuration *configuration, const char *data_dir) {
-    const struct profile_folders where = {configuration->folder, data_dir};
     for (size_t i = 0; i < configuration->source_count; i++) {
-        struct claimant claimant = {configuration, &configuration->sources[i]};
-        const config_setting_t *keys = claimant.source->keys, *group,
-                               *modules = config_setting_get_member(keys, "modules");
-        if (!modules || strcasecmp(claimant.source->plugin, "modbus") != 0)
-            continue;
-        for (unsigned k = 0; (group = config_setting_get_elem(modules, k)); k++) {
-            AUTO(diagnostics_clear) struct diagnostics diagnostics = {.file = ""};
-            AUTO(module_clear) struct module module = {0};
-            struct section section;
-            if (!section_begin(&section, group, "a module", &diagnostics))
-                continue;
-            section_intended(&section, DOUBTS_OF_MODULE);
-            section_module(&section, &where, config_setting_get_member(keys, "connect"), &module);
-            if (diagnostics.errors == 0)
-                module_claim_terminals(&module, claim, &claimant);
-        }
+        const struct source_settings *source = &configuration->sources[i];
+        const struct mtl838d_plugin *plugin = find_plugin(source->plugin);
+        struct claimant claimant = {{.name = source->name,
+                                     .config_dir = configuration->folder,
+                                     .data_dir = data_dir,
+                                     .stale_after_ms = source->stale_after_ms,
+                                     .link_grace_ms = source->link_grace_ms,
+                                     .report = report,
+                                     .claim_device = claim_device,
+                                     .depend_on_file = depend_on_file,
+                                     .claim_channel = claim_channel,
+                                     .claim_feed = claim_feed,
+                                     .claim_server = claim_server,
+                                     .claim_terminal = claim_terminal},
+                                    configuration};
+        void *instance;
+        if (plugin && plugin->create(&claimant.host, source->keys, &instance) >= 0)
+            plugin->destroy(instance);
     }
 }

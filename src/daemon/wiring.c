@@ -1,6 +1,7 @@
 #include "daemon/wiring.h"
 
 #include "base/text.h"
+#include "config/delays.h"
 #include "config/input_keys.h"
 #include "config/sensors.h"
 #include "config/terminals.h"
@@ -178,8 +179,9 @@ static void check_terminal(const struct configuration *configuration, struct pla
                  sensor ? sensor : type->name, where, gives);
         doubt_input(configuration, diagnostics, place, DOUBT_WRONG_SENSOR, message);
     }
-    if (terminal->chip || ((!entry->has_module || entry->listed_module == terminal->module) &&
-                           (!entry->listed_terminal || entry->listed_terminal == terminal->number)))
+    if (terminal->chip || !terminal->number ||
+        ((!entry->has_module || entry->listed_module == terminal->module) &&
+         (!entry->listed_terminal || entry->listed_terminal == terminal->number)))
         return;
     snprintf(message, sizeof message, "%s is listed on ", name);
     if (entry->has_module)
@@ -193,6 +195,20 @@ static void check_terminal(const struct configuration *configuration, struct pla
     doubt_input(configuration, diagnostics, place, DOUBT_WRONG_TERMINAL, message);
 }
 
+static void check_spike_time(const struct configuration *configuration, struct place place,
+                             struct diagnostics *diagnostics) {
+    const struct input_filters *keys = place.receiver->options.inputs[place.input].filters;
+    unsigned scan_ms = input_scan_ms(place.receiver, place.input), least = least_spike_ms(scan_ms);
+    if (!keys || !keys->spike_ms || keys->spike_ms >= least)
+        return;
+    char message[DIAGNOSTIC_TEXT_SIZE];
+    snprintf(
+        message, sizeof message,
+        "spike_ms: %u is less than %u%s, so one bad conversion can outlast it and reach the master",
+        keys->spike_ms, least, least == 2 * scan_ms ? ", which is two of its sensor's scans" : "");
+    doubt_input(configuration, diagnostics, place, DOUBT_SHORT_SPIKE, message);
+}
+
 static void check_field(const struct configuration *configuration,
                         const struct receiver_settings *receiver, struct diagnostics *diagnostics) {
     struct layout layout = database_layout(&receiver->database);
@@ -204,6 +220,7 @@ static void check_field(const struct configuration *configuration,
         const struct source_settings *source = configuration_source(configuration, binding->source);
         if (options->spare || !source)
             continue;
+        check_spike_time(configuration, (struct place){receiver, input}, diagnostics);
         if (entry->terminal)
             check_terminal(configuration, (struct place){receiver, input}, diagnostics);
         if (entry->claimed || !source->claims_channels || !(options->label[0] || entry->has_module))

@@ -25,3 +25,14 @@ foreach name, sources : plugins
     install_dir: plugin_dir,
   )
 endforeach
+
+# For a program that has them built in, each as NAME_plugin.
+linked_plugins = []
+foreach name : ['highway', 'iio', 'modbus', 'mtl838b']
+  linked_plugins += static_library(
+    'linked_' + name, plugins[name],
+    c_args: '-Dmtl838d_plugin=@0@_plugin'.format(name),
+    link_with: plugin_common,
+    dependencies: shared,
+  )
+endforeach

@@ -1,5 +1,6 @@
 /* What PCS83 prints as its hard copy. */
 #include "config/curve_keys.h"
+#include "config/delays.h"
 #include "config/engineering_units.h"
 #include "config/receiver_keys.h"
 #include "config/scaling_keys.h"
@@ -35,6 +36,15 @@ static void add_engineering(json_t *input, const struct receiver_settings *recei
                                             high, "deadband", deadband, "trim", trim));
 }
 
+static json_t *describe_delays(const struct receiver_settings *receiver, unsigned index) {
+    if (receiver->options.inputs[index].spare)
+        return json_null();
+    struct delays delays = input_delays(receiver, index);
+    return json_pack(
+        "{so? si si si}", "scan_ms", delays.scan_ms ? json_integer(delays.scan_ms) : NULL,
+        "hold_ms", delays.hold_ms, "register_ms", delays.register_ms, "alarm_ms", delays.alarm_ms);
+}
+
 static json_t *describe_input(const struct receiver_settings *receiver, unsigned index) {
     const struct input_options *options = &receiver->options.inputs[index];
     struct scaling scaling =
@@ -55,6 +65,7 @@ static json_t *describe_input(const struct receiver_settings *receiver, unsigned
     }
     add_engineering(input, receiver, index);
     json_object_set_new(input, "wired", terminal_json(receiver->entries[index].terminal));
+    json_object_set_new(input, "delays", describe_delays(receiver, index));
     return input;
 }
 
@@ -131,6 +142,33 @@ static json_t *register_row(const json_t *input) {
     return row;
 }
 
+/* Left out where it would have nothing to say: no scan time is known, and nothing waits. */
+static void print_delays(const json_t *inputs) {
+    json_auto_t *rows =
+        json_pack("[[ssssss]]", "IN", "LABEL", "SCAN", "HOLD", "TO REGISTER", "TO ALARM");
+    bool any = false;
+    size_t channel;
+    json_t *input;
+    json_array_foreach (inputs, channel, input) {
+        const json_t *delays = json_object_get(input, "delays");
+        if (!json_is_object(delays))
+            continue;
+        any |= integer_at(delays, "alarm_ms") > 0;
+        json_t *row = json_pack("[os]", json_sprintf("%2lld", integer_at(input, "input")),
+                                text_at(input, "label"));
+        static const char *const keys[] = {"scan_ms", "hold_ms", "register_ms", "alarm_ms"};
+        for (size_t i = 0; i < ARRAY_LENGTH(keys); i++)
+            json_array_append_new(row, json_is_null(json_object_get(delays, keys[i]))
+                                           ? json_string("unknown")
+                                           : json_sprintf("%lld", integer_at(delays, keys[i])));
+        json_array_append_new(rows, row);
+    }
+    if (!any)
+        return;
+    puts("\n  The worst delays from the process, in ms; with damping, for 95% of a step:");
+    print_table(TAKE(rows));
+}
+
 static void print_receiver(const json_t *receiver, const json_t *ports) {
     size_t index, channel;
     json_t *entry, *input;
@@ -165,6 +203,7 @@ static void print_receiver(const json_t *receiver, const json_t *ports) {
         json_array_foreach (json_object_get(entry, "inputs"), channel, input)
             json_array_append_new(rows, register_row(input));
         print_table(rows);
+        print_delays(json_object_get(entry, "inputs"));
     }
 }
 

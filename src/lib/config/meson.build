@@ -2,6 +2,7 @@ shared_sources += files(
   'backup_keys.c',
   'configuration.c',
   'curve_keys.c',
+  'delays.c',
   'diagnostics.c',
   'differences.c',
   'document.c',

@@ -188,11 +188,6 @@ static void check_filters(const struct entry *entry, const struct input_filters 
     if (filters->damping_ms && filters->type->kind == KIND_SWITCH)
         section_error(entry->section, "damping_ms",
                       "is not for a switch, which is only ever 0 or 1");
-    if (filters->spike_ms && filters->spike_ms < SPIKE_MS_DEFAULT)
-        section_doubt(
-            entry->section, DOUBT_SHORT_SPIKE, entry->intended, "spike_ms",
-            "%u is less than %u, so one bad conversion can outlast it and reach the master",
-            filters->spike_ms, SPIKE_MS_DEFAULT);
 }
 
 void section_plain_keys(struct section *section, struct receiver_settings *receiver,

@@ -53,7 +53,7 @@ void terminal_text(const struct terminal *terminal, char text[TERMINAL_TEXT_SIZE
 }
 
 json_t *terminal_json(const struct terminal *terminal) {
-    if (!terminal)
+    if (!terminal || (!terminal->chip && !terminal->number))
         return json_null();
     char text[TERMINAL_TEXT_SIZE];
     terminal_text(terminal, text);

@@ -9,8 +9,8 @@
 
 /* As struct mtl838d_terminal, but a plain value. */
 struct terminal {
-    const char *chip; /* from intern(); NULL for a module */
-    unsigned module, number;
+    const char *chip;        /* from intern(); NULL for a module */
+    unsigned module, number; /* with no chip and the number 0, only the scan time is known */
     uint32_t units, sensors;
     unsigned scan_ms;
 };
@@ -27,5 +27,5 @@ void terminal_claim(struct configuration *configuration, const char *source, uns
 
 /* "module 3, terminal 2", or a chip's name. */
 void terminal_text(const struct terminal *terminal, char text[TERMINAL_TEXT_SIZE]);
-/* {"module", "terminal", "chip", "text"}; null for NULL. */
+/* {"module", "terminal", "chip", "text"}; null for NULL, and for one that names no place. */
 json_t *terminal_json(const struct terminal *terminal);

@@ -3,7 +3,6 @@ shared_sources += files(
   'module.c',
   'module_keys.c',
   'module_overrides.c',
-  'module_terminals.c',
   'point_keys.c',
   'reads.c',
 )

@@ -110,7 +110,7 @@ struct module {
     unsigned line;        /* in the configuration */
     char *profile_path;   /* NULL if it has none */
     uint64_t fingerprint; /* of its keys and its profile's */
-    unsigned warm_up_ms;
+    unsigned warm_up_ms, conversion_ms;
     unsigned part_count, block_count;
     struct part *parts[PARTS_MAX];
     struct block *blocks;

@@ -16,6 +16,7 @@
 
 #define REGISTERS_PER_READ_DEFAULT 60
 #define WARM_UP_MAX_MS 600000
+#define CONVERSION_MAX_MS 30000 /* two of them are the longest spike_ms */
 
 struct reader {
     struct module *module;
@@ -180,6 +181,8 @@ static void read_profile_and_module(struct reader *reader, struct section *own,
         section_unsigned(sections[i], "max_registers", 1, QUERY_REGISTERS_MAX,
                          &reader->max_registers);
         section_unsigned(sections[i], "warm_up_ms", 0, WARM_UP_MAX_MS, &reader->module->warm_up_ms);
+        section_unsigned(sections[i], "conversion_ms", 0, CONVERSION_MAX_MS,
+                         &reader->module->conversion_ms);
         add_to_fingerprint(reader, sections[i]);
         section_unsigned(sections[i], "max_gap", 0, QUERY_REGISTERS_MAX, &reader->max_gap);
     }

@@ -38,6 +38,10 @@ usec_t rounds_request_time(const struct rounds *rounds, const struct frame *requ
            (settings->device ? query_wire_time(request, &settings->serial) : 0);
 }
 
+unsigned rounds_period_ms(const struct rounds *rounds, usec_t round_time) {
+    return (unsigned)howmany(MAX(rounds->scan_interval, round_time), USEC_PER_MS);
+}
+
 void rounds_check_time(const struct rounds *rounds, struct section *section, usec_t round_time) {
     unsigned stale_after_ms = rounds->host->stale_after_ms;
     if (round_time < stale_after_ms * USEC_PER_MS)

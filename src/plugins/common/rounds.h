@@ -49,6 +49,8 @@ struct rounds { /* starts as zero, but for the host */
 void rounds_read_keys(struct rounds *rounds, struct section *section);
 /* What that request adds to each round at the least. */
 usec_t rounds_request_time(const struct rounds *rounds, const struct frame *request);
+/* From the start of one round of that length to the start of the next. */
+unsigned rounds_period_ms(const struct rounds *rounds, usec_t round_time);
 /* Warns if the modules would go stale in a round of that length. */
 void rounds_check_time(const struct rounds *rounds, struct section *section, usec_t round_time);
 

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #define HIGHWAYS 2
+#define ADAPTER_SCAN_MS 2000 /* the longest that an adapter may take */
 
 struct highway_source {
     struct mtl838d_host *host;
@@ -64,6 +65,15 @@ static char *read_location(struct section *section, const struct master_settings
     return endpoint_parse(text, &adapter->peer) < 0 ? NULL : strdup(text);
 }
 
+/* A highway has no modules, so these terminals have no number. */
+static void claim_terminals(struct mtl838d_host *host, usec_t scan_interval) {
+    const struct mtl838d_terminal terminal = {
+        .scan_ms = MAX(ADAPTER_SCAN_MS, (unsigned)(scan_interval / USEC_PER_MS))};
+    for (unsigned number = 1; number <= HIGHWAY_TRANSMITTERS; number++)
+        for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++)
+            host->claim_terminal(host, number, channel, &terminal);
+}
+
 static void read_adapters(struct section *section, struct highway_source *source) {
     bool connects = section_get(section, "connect");
     const char *key = connects ? "connect" : "adapters";
@@ -73,6 +83,7 @@ static void read_adapters(struct section *section, struct highway_source *source
     unsigned address = 1;
     usec_t scan_interval;
     field_line_read_keys(section, source->host, "adapters", &source->settings, &scan_interval);
+    claim_terminals(source->host, scan_interval);
     field_line_read_tcp_keys(section, connects, &source->settings);
     section_unsigned(section, "address", 1, ADDRESS_MAX, &address);
     if (connects && section_get(section, "adapters"))

@@ -126,8 +126,10 @@ static void read_channel(const config_setting_t *group, struct board *board,
         check_shared_sensor(&section, board, &channel, intended);
         board->host->claim_channel(board->host, channel.transmitter, channel.number - 1,
                                    channel_is_voltage(&channel));
-        board->host->claim_terminal(board->host, channel.transmitter, channel.number - 1,
-                                    &(struct mtl838d_terminal){.chip = channel.chip->device});
+        board->host->claim_terminal(
+            board->host, channel.transmitter, channel.number - 1,
+            &(struct mtl838d_terminal){.chip = channel.chip->device,
+                                       .scan_ms = (unsigned)(board->scan_interval / USEC_PER_MS)});
     }
     AUTO_FREE char *keys = document_fingerprint(group);
     uint64_t wiring = keys ? fingerprint_add(FINGERPRINT_EMPTY, keys, strlen(keys)) : clock_now();

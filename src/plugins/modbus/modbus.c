@@ -25,38 +25,6 @@ static void check_against_earlier(struct section *section, const struct module *
                                   other->line, module->parts[i]->transmitter);
 }
 
-static void read_modules(struct section *section, struct scanner *scanner) {
-    const struct profile_folders where = {scanner->host->config_dir, scanner->host->data_dir};
-    const config_setting_t *list;
-    unsigned count = section_list(section, "modules", LINE_MODULES_MAX, &list);
-    if (count == 0 && (!list || config_setting_length(list) == 0))
-        section_error(section, "modules",
-                      "there must be at least one, such as "
-                      "modules = ( { address = 247; profile = \"acromag-934mb\"; } );");
-    scanner->modules = calloc(count + 1, sizeof *scanner->modules);
-    for (unsigned i = 0; scanner->modules && i < count; i++) {
-        struct section entry;
-        if (!section_begin(&entry, config_setting_get_elem(list, i), "a module",
-                           section->diagnostics))
-            continue;
-        struct module *module = &scanner->modules[scanner->module_count++];
-        unsigned intended = section_intended(&entry, DOUBTS_OF_MODULE);
-        section_module(&entry, &where, section_get(section, "connect"), module);
-        if (module->profile_path)
-            scanner->host->depend_on_file(scanner->host, module->profile_path);
-        check_against_earlier(&entry, scanner->modules, module);
-        if (section->diagnostics->errors > 0 || !scanner->rounds.location)
-            continue;
-        if (2 * module->warm_up_ms >= scanner->host->stale_after_ms)
-            section_warning(&entry, "warm_up_ms",
-                            "one failed scan can flag this module's inputs; make stale_after_ms "
-                            "(%u) more than twice its warm-up of %u ms",
-                            scanner->host->stale_after_ms, module->warm_up_ms);
-        module_check_wiring(&entry, scanner->host, scanner->modules, module, intended);
-        publisher_claim(scanner->host, module, scanner->rounds.wiring);
-    }
-}
-
 /* Only what every round must carry, so that this never warns of settings that can work. */
 static usec_t least_round_time(const struct scanner *scanner) {
     usec_t round_time = 0;
@@ -70,6 +38,46 @@ static usec_t least_round_time(const struct scanner *scanner) {
         }
     }
     return round_time;
+}
+
+static void read_modules(struct section *section, struct scanner *scanner) {
+    const struct profile_folders where = {scanner->host->config_dir, scanner->host->data_dir};
+    const config_setting_t *list;
+    unsigned count = section_list(section, "modules", LINE_MODULES_MAX, &list);
+    if (count == 0 && (!list || config_setting_length(list) == 0))
+        section_error(section, "modules",
+                      "there must be at least one, such as "
+                      "modules = ( { address = 247; profile = \"acromag-934mb\"; } );");
+    scanner->modules = calloc(count + 1, sizeof *scanner->modules);
+    bool sound[LINE_MODULES_MAX] = {0};
+    for (unsigned i = 0; scanner->modules && i < count; i++) {
+        struct section entry;
+        if (!section_begin(&entry, config_setting_get_elem(list, i), "a module",
+                           section->diagnostics))
+            continue;
+        struct module *module = &scanner->modules[scanner->module_count++];
+        unsigned intended = section_intended(&entry, DOUBTS_OF_MODULE);
+        unsigned errors = section->diagnostics->errors;
+        section_module(&entry, &where, section_get(section, "connect"), module);
+        sound[module - scanner->modules] = section->diagnostics->errors == errors;
+        if (module->profile_path)
+            scanner->host->depend_on_file(scanner->host, module->profile_path);
+        check_against_earlier(&entry, scanner->modules, module);
+        if (section->diagnostics->errors > 0 || !scanner->rounds.location)
+            continue;
+        if (2 * module->warm_up_ms >= scanner->host->stale_after_ms)
+            section_warning(&entry, "warm_up_ms",
+                            "one failed scan can flag this module's inputs; make stale_after_ms "
+                            "(%u) more than twice its warm-up of %u ms",
+                            scanner->host->stale_after_ms, module->warm_up_ms);
+        module_check_wiring(&entry, scanner->host, scanner->modules, module, intended);
+        publisher_claim(scanner->host, module, scanner->rounds.wiring);
+    }
+    /* Also beside a module with errors, for a report on a computer that lacks its profile. */
+    unsigned round_ms = rounds_period_ms(&scanner->rounds, least_round_time(scanner));
+    for (unsigned i = 0; i < scanner->module_count; i++)
+        if (sound[i])
+            module_claim_terminals(scanner->host, &scanner->modules[i], round_ms);
 }
 
 static void destroy(void *instance) {

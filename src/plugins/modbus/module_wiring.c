@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "config/sensors.h"
 #include "config/warnings.h"
-#include "profile/module_terminals.h"
 
 static bool can_give_millivolts(const struct point *point) {
     bool can = point->case_count == 0 && point->conversion.unit == MTL838D_MILLIVOLT;
@@ -47,16 +46,35 @@ static bool share_registers(const struct module *module, const struct module *ot
     return false;
 }
 
-static void claim_terminal(void *userdata, unsigned number, unsigned channel,
-                           const struct mtl838d_terminal *terminal) {
-    struct mtl838d_host *host = userdata;
-    host->claim_terminal(host, number, channel, terminal);
+void module_claim_terminals(struct mtl838d_host *host, const struct module *module,
+                            unsigned round_ms) {
+    for (unsigned i = 0; i < module->part_count * MTL838D_CHANNELS; i++) {
+        const struct part *part = module->parts[i / MTL838D_CHANNELS];
+        const struct point *point = part->channels[i % MTL838D_CHANNELS];
+        if (!point)
+            continue;
+        struct mtl838d_terminal terminal = {.module = module->address,
+                                            .number = point->terminal,
+                                            .scan_ms = MAX(round_ms, module->conversion_ms)};
+        uint32_t sensors = 0;
+        bool any_sensor = false;
+        for (unsigned k = 0; k < MAX(point->case_count, 1); k++) {
+            const struct conversion *conversion =
+                point->case_count ? &point->cases[k].conversion : &point->conversion;
+            terminal.units |= UINT32_C(1) << conversion->unit;
+            sensors |= conversion->unit == MTL838D_CELSIUS ? conversion->sensors : 0;
+            any_sensor |= conversion->unit == MTL838D_CELSIUS && !conversion->sensors;
+        }
+        char text[SENSORS_TEXT_SIZE];
+        sensors_text(sensors, text);
+        terminal.sensors = any_sensor ? NULL : text;
+        host->claim_terminal(host, part->transmitter, i % MTL838D_CHANNELS, &terminal);
+    }
 }
 
 void module_check_wiring(struct section *section, struct mtl838d_host *host,
                          const struct module *first, const struct module *module,
                          unsigned intended) {
-    module_claim_terminals(module, claim_terminal, host);
     if (!claim_channels(host, module) && module->part_count > 0)
         section_doubt(section, DOUBT_UNUSED_TRANSMITTER, intended, "transmitter",
                       "no receiver has transmitter %u of source \"%s\", so the readings of module "

@@ -4,6 +4,10 @@
 #include "config/section.h"
 #include "profile/module.h"
 
+/* Tells the host where each of its channels is wired, and how often it is measured. */
+void module_claim_terminals(struct mtl838d_host *host, const struct module *module,
+                            unsigned round_ms);
+
 /* `module` is the last of the array that starts at `first`. `intended` is a set of enum doubt. */
 void module_check_wiring(struct section *section, struct mtl838d_host *host,
                          const struct module *first, const struct module *module,

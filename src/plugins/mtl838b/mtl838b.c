@@ -38,8 +38,17 @@ static unsigned count_transmitters(const struct unit_line *line, const struct po
     return end - polled->first;
 }
 
+/* The check cannot ask the units for their formats, so this is for the shortest of an MTL831B. */
+static usec_t least_round_time(const struct unit_line *line) {
+    struct frame scan = query_make(1, FUNCTION_READ_INPUTS, IMAGE_STATUS,
+                                   IMAGE_VALUES + INPUT_COUNT + 1 - IMAGE_STATUS);
+    return line->unit_count * rounds_request_time(&line->rounds, &scan);
+}
+
 /* Returns whether a receiver has any of the unit's transmitters. */
-static bool claim_transmitters(struct mtl838d_host *host, const struct polled_unit *polled) {
+static bool claim_transmitters(const struct unit_line *line, const struct polled_unit *polled) {
+    struct mtl838d_host *host = line->host;
+    unsigned scan_ms = MAX(UNIT_SCAN_MS, rounds_period_ms(&line->rounds, least_round_time(line)));
     bool used = false;
     for (unsigned position = 0; position < polled->count; position++) {
         unsigned number = polled->first + position;
@@ -48,10 +57,11 @@ static bool claim_transmitters(struct mtl838d_host *host, const struct polled_un
                                                 polled->wiring + 2 * position, 0});
         for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++) {
             used |= host->claim_channel(host, number, channel, false);
-            host->claim_terminal(host, number, channel,
-                                 &(struct mtl838d_terminal){.module = polled->unit.address,
-                                                            .number = channel + 1,
-                                                            .scan_ms = UNIT_SCAN_MS});
+            host->claim_terminal(
+                host, number, channel,
+                &(struct mtl838d_terminal){.module = polled->unit.address,
+                                           .number = position * MTL838D_CHANNELS + channel + 1,
+                                           .scan_ms = scan_ms});
         }
     }
     return used;
@@ -78,19 +88,12 @@ static void read_units(struct section *section, struct unit_line *line) {
     for (unsigned i = 0; i < line->unit_count && section->diagnostics->errors == 0; i++) {
         struct polled_unit *polled = &line->units[i];
         polled->count = count_transmitters(line, polled);
-        if (!claim_transmitters(line->host, polled))
+        if (!claim_transmitters(line, polled))
             doubt_report(section->diagnostics, polled->line, DOUBT_UNUSED_TRANSMITTER, intended[i],
                          "transmitter: no receiver has transmitter %u of source \"%s\", so the "
                          "readings of module %u reach no master",
                          polled->first, line->host->name, polled->unit.address);
     }
-}
-
-/* The check cannot ask the units for their formats, so this is for the shortest of an MTL831B. */
-static usec_t least_round_time(const struct unit_line *line) {
-    struct frame scan = query_make(1, FUNCTION_READ_INPUTS, IMAGE_STATUS,
-                                   IMAGE_VALUES + INPUT_COUNT + 1 - IMAGE_STATUS);
-    return line->unit_count * rounds_request_time(&line->rounds, &scan);
 }
 
 static void destroy(void *instance) {
