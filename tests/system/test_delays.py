@@ -41,7 +41,7 @@ TERMINAL = "module 7, terminal 1"
     pytest.param(source("modbus", '''connect = "127.0.0.1:502"; request_gap_ms = 400; modules = (
         { address = 7; channels = ({ channel = 1; register = 1; unit = "C"; }); },
         { address = 8; channels = ({ channel = 2; register = 1; unit = "C"; }); });'''),
-        800, TERMINAL, id="round"),
+                 800, TERMINAL, id="round"),
     pytest.param(UNIT, 2000, "module 33, terminal 1", id="mtl838b"),
     pytest.param(source("highway", 'adapters = ["field"];'), 2000, None, id="highway"),
     pytest.param(source("iio", '''scan_interval_ms = 700;

@@ -49,8 +49,10 @@ static void read_modules(struct section *section, struct scanner *scanner) {
                       "there must be at least one, such as "
                       "modules = ( { address = 247; profile = \"acromag-934mb\"; } );");
     scanner->modules = calloc(count + 1, sizeof *scanner->modules);
+    if (!scanner->modules)
+        return;
     bool sound[LINE_MODULES_MAX] = {0};
-    for (unsigned i = 0; scanner->modules && i < count; i++) {
+    for (unsigned i = 0; i < count; i++) {
         struct section entry;
         if (!section_begin(&entry, config_setting_get_elem(list, i), "a module",
                            section->diagnostics))
