@@ -21,7 +21,7 @@ def test_a_tag_that_its_module_cannot_serve_is_named_until_that_is_intended(rig)
     for row, module, name, message in [
         ("1,TE-1,Pt100,,,", "first_channel = 2;", "no-feed", "no module or chip feeds TE-1"),
         ("1,TE-1,K,,,", "", "wrong-sensor",
-         "TE-1 is of type K, but module 1, terminal 1 takes only: ohm, RTD"),
+         "TE-1 is of type K, but module 1, terminal 1 takes only: ohm, Pt100, Pt100-3911, Ni120"),
         ("1,TE-1,mV,,,", "", "wrong-sensor", "TE-1 is of type mv"),
         ("1,TE-1,Pt100,2,1,", "", "wrong-terminal",
          "listed on module 2, terminal 1, but its readings come from module 1, terminal 1"),
