@@ -75,8 +75,10 @@ static void read_units(struct section *section, struct unit_line *line) {
                       "there must be at least one unit, such as "
                       "modules = ( { address = 33; transmitter = 1; } );");
     line->units = calloc(count + 1, sizeof *line->units);
+    if (!line->units)
+        return;
     unsigned intended[ADDRESS_MAX] = {0};
-    for (unsigned i = 0; line->units && i < count; i++) {
+    for (unsigned i = 0; i < count; i++) {
         struct section entry;
         if (!section_begin(&entry, config_setting_get_elem(list, i), "a unit",
                            section->diagnostics))
