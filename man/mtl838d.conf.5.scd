@@ -701,7 +701,7 @@ unit's CONFIRM gate is closed.
 
 At the first start, each receiver is silent until its unit's settings have been
 read. The daemon stores them, and after a restart it uses them at once if the
-CHECKSUM is the same. It then reads them again, 24 registers in each round, and
+CHECKSUM is the same. It then reads them again, 16 registers in each round, and
 does so once an hour. A change that leaves CHECKSUM as it was goes unnoticed
 until then.
 

@@ -204,7 +204,7 @@ def test_a_restart_serves_from_the_kept_settings_and_then_reads_them_again(rig):
     unit.reads = []
     assert rig.restart().values() == [21.5]
     assert unit.reads[:3] == [30005, 30065, 30005]
-    wait_until(lambda: 40376 in unit.reads)
+    wait_until(lambda: 40384 in unit.reads)
     assert "settings read" not in rig.daemon.log
 
     # Another unit, whose CHECKSUM happens to be the same.

@@ -36,8 +36,8 @@ const struct problem_kind_row problem_kinds[PROBLEM_KIND_COUNT] = {
                                "Check the module's power, its cable and its address.", NULL},
     [PROBLEM_UNIT_GATE_CLOSED] =
         {"unit-gate-closed", PROBLEM_FAULT, KIND_SUMMARY | KIND_LOGGED,
-         "The hardware unit gives no values until its settings are confirmed. Check them with "
-         "'mtl838ctl compare', then write 1 to its CONFIRM coil.",
+         "The hardware unit gives no values until a master confirms its settings. With the daemon "
+         "stopped, 'mtl838ctl push' restores and confirms them.",
          NULL},
     [PROBLEM_OF_SOURCE] = {"source-problem", PROBLEM_WARNING, 0,
                            "Check the device that is named, and its settings. 'mtl838ctl inputs' "

@@ -21,7 +21,7 @@
 #define SCAN_TRIES 3
 #define TRANSMITTER_SCAN_TIME USEC_PER_S
 #define RESTARTS_MAX 3
-#define VERIFY_COUNT 24 /* a twentieth of a round of twelve units */
+#define VERIFY_COUNT 16 /* a twenty-fifth of a round of twelve units */
 #define VERIFY_INTERVAL (3600 * USEC_PER_S)
 #define ABSENCE (3 * USEC_PER_S) /* longer than the usual gap, and enough to exchange a unit */
 
