@@ -193,7 +193,7 @@ void server_apply_field(struct server *server, struct loaded_config *loaded) {
     struct served_receiver *added[ADDRESS_MAX] = {0};
     for (size_t i = 0; i < configuration->receiver_count; i++)
         if (!receivers[configuration->receivers[i].address])
-            added[i] = calloc(1, sizeof *added[i]);
+            added[i] = served_receiver_new(&configuration->receivers[i]);
 
     bool *wanted = server->state_folder.in_service;
     memset(wanted, false, sizeof server->state_folder.in_service);

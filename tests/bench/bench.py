@@ -26,15 +26,17 @@ SERVICE_ENVIRONMENT = dict(re.findall(r"^Environment=(\w+)=(.*)",
 Times = collections.namedtuple("Times", "least median p99 worst")
 
 
-def io_list(receivers):
+def io_list(receivers, filtered=False):
     """Each input has a tag, a description of its own, a range and two alarms."""
-    return "receiver,input,tag,description,type,low,high,units,low_alarm,high_alarm\n" + "".join(
-        f"{n},{k},TE-{n:03}{k:02},Reactor {n:03} catalyst bed at level {k:02} north,"
-        "K,0,1200,C,5,1100\n" for n in range(1, receivers + 1) for k in range(1, 33))
+    titles, cells = (",damping_ms,spike_limit", ",2000,40") if filtered else ("", "")
+    return f"receiver,input,tag,description,type,low,high,units,low_alarm,high_alarm{titles}\n" + \
+        "".join(f"{n},{k},TE-{n:03}{k:02},Reactor {n:03} catalyst bed at level {k:02} north,"
+                f"K,0,1200,C,5,1100{cells}\n"
+                for n in range(1, receivers + 1) for k in range(1, 33))
 
 
 def start_daemon(rig, receivers, *options, listed=False, as_service=False, faults=False,
-                 **settings):
+                 filtered=False, **settings):
     """Each receiver has 32 type K inputs, perhaps from an I/O list. Port B answers at once."""
     rig.set_readings(thermocouples(2 * receivers))
     inputs = "output = [6400, 32000];" if listed else 'inputs = ({ input = "1-32"; type = "K"; });'
@@ -42,7 +44,7 @@ def start_daemon(rig, receivers, *options, listed=False, as_service=False, fault
         f'''{{ address = {n}; transmitters = ({{ number = {2 * n - 1}; }}, {{ number = {2 * n}; }});
                {inputs} }}''' for n in range(1, receivers + 1)))
     if listed:
-        rig.replace("io-list.csv", io_list(receivers))
+        rig.replace("io-list.csv", io_list(receivers, filtered))
         rig.replace(rig.config.name, 'io_list = "io-list.csv";' + rig.config.read_text())
     if as_service:  # from a copy, since a lock on a program's pages holds for all who run it
         program, *arguments = rig.command(*options)
@@ -141,22 +143,22 @@ def delay():
     verdict("us from then to the median", summary(samples).median - due, 250)
 
 
-def start_largest(rig, *options):
-    start_daemon(rig, 247, *options, listed=True)
+def start_largest(rig, *options, filtered=False):
+    start_daemon(rig, 247, *options, listed=True, filtered=filtered)
     fill_event_list(rig, 247)
     start_load(rig, "update", "readings.txt", 2 * 247)
 
 
-def cost_of_largest(rig):
+def cost_of_largest(rig, percent=2, megabytes=12):
     began, cpu = time.monotonic(), rig.daemon.cpu_seconds()
     for step in range(1000):  # more often than 115200 baud could carry
         rig.b.read(30015, 60, unit=1 + step % 247)
         time.sleep(0.01)
     share = (rig.daemon.cpu_seconds() - cpu) / (time.monotonic() - began)
-    verdict("% of a core, with 100 reads a second", 100 * share, 2)
+    verdict("% of a core, with 100 reads a second", 100 * share, percent)
     assert rig.reload() and rig.reload()
     assert rig.ctl("inputs").stdout and rig.ctl("events").stdout
-    verdict("MB resident, after reloads", rig.daemon.resident_kb() / 1000, 12)
+    verdict("MB resident, after reloads", rig.daemon.resident_kb() / 1000, megabytes)
     print(f"  {int(rig.daemon.status_field('VmHWM')) / 1000:.1f} MB at the peak of a reload")
 
 
@@ -177,6 +179,11 @@ def scale():
             start_largest(rig, "--realtime")
             cost_of_largest(rig)
             assert int(rig.daemon.status_field("VmLck")) > 0
+    for options in [[]] + [["--realtime"]] * may_be_realtime():
+        print(" with damping and a spike filter on each input", *options)
+        with rigs(1) as [rig]:
+            start_largest(rig, *options, filtered=True)
+            cost_of_largest(rig, 2.5, 13)
 
 
 def idle_and_loaded(loads, measure):

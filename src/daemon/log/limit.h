@@ -8,14 +8,12 @@
 
 #include <stdbool.h>
 
-struct log_limit { /* starts as zero */
-    usec_t window_end;
-    uint32_t suppressed;
-    uint16_t used;
-    uint8_t doublings;
+struct log_limit { /* starts as zero. It is small, since each alarm of each input has one */
+    uint32_t window_end_s;
+    unsigned suppressed : 20, used : 9, doublings : 3;
 };
 
-/* False, and counted, once `burst` lines have been allowed in a window. */
+/* False, and counted, once `burst` lines, at most 511, have been allowed in a window. */
 bool log_limit_allow(struct log_limit *limit, unsigned burst, usec_t now);
 
 /* To be called about once a second, and with USEC_NEVER at the end. The count to report, or 0. */

@@ -73,20 +73,21 @@ static void add_input_notice(struct search *search, const struct served_receiver
 static void find_at_input(struct search *search, const struct served_receiver *served,
                           unsigned input, const struct source_problems *source, problem_id shared) {
     struct quality quality = receiver_input_quality(&served->model, input);
-    if (quality.state == INPUT_READING || quality.state == INPUT_SPARE || quality.on_backup ||
-        (quality.state == INPUT_SENSOR_FAULT && quality.in_grace) ||
+    if (quality.state == INPUT_READING || quality.state == INPUT_SPARE ||
         (quality.unfed && !served->settings.options.inputs[input].label[0]))
         return;
     problem_id own = module_of(search, source, served, input), cause = own             ? own
                                                                        : quality.unfed ? 0
                                                                                        : shared;
-    if (quality.state == INPUT_SENSOR_FAULT && !own)
+    if (quality.on_backup || quality.in_grace) /* no master sees it, so it has no notice */
+        problem_affects(search->table, quality.state == INPUT_SENSOR_FAULT ? own : cause, 1);
+    else if (quality.state == INPUT_SENSOR_FAULT && !own)
         add_input_notice(search, served, input, PROBLEM_SENSOR_FAULT);
     else if (quality.state == INPUT_UNUSABLE)
         add_input_notice(search, served, input, PROBLEM_UNUSABLE_INPUT);
     else if (cause)
         problem_affects(search->table, cause, 1);
-    else if (!quality.in_grace)
+    else
         add_input_notice(search, served, input, PROBLEM_NO_DATA);
 }
 
@@ -204,6 +205,13 @@ static void find_force(struct problem_table *table, const struct served_receiver
         1);
 }
 
+static bool has_backup_serving(const struct receiver *model) {
+    bool any = false;
+    for (unsigned input = 0; model->filters && input < INPUT_COUNT; input++)
+        any |= model->filters[input].on_backup;
+    return any;
+}
+
 static void find_at_receiver(struct search *search, const struct served_receiver *served) {
     const struct receiver *model = &served->model;
     find_in_database(search, served);
@@ -214,7 +222,7 @@ static void find_at_receiver(struct search *search, const struct served_receiver
     for (unsigned position = 0; position < model->layout.count; position++) {
         const struct transmitter *transmitter = &model->transmitters[position];
         if (transmitter->state != TRANSMITTER_LIVE || transmitter->in_grace ||
-            model->alarms[ALARM_OPEN] || model->forced)
+            model->alarms[ALARM_OPEN] || model->forced || has_backup_serving(model))
             find_at_transmitter(search, served, position);
     }
     for (unsigned highway = 1; highway <= 2; highway++)

@@ -62,25 +62,24 @@ static void drop_transmitter(struct served_receiver *served, unsigned position) 
     give_to_model(served, position, &(struct transmitter){0});
 }
 
-static void list_sensors(struct served_receiver *served, unsigned position) {
+static struct expected_sensor on_sensor_asked(const struct subscription *subscription,
+                                              unsigned channel) {
+    const struct served_receiver *served = subscription->userdata;
     const struct receiver_settings *settings = &served->settings;
-    const struct layout_entry *transmitter = &served->model.layout.transmitters[position];
-    struct subscription *subscription = &served->subscriptions[position];
-    for (unsigned channel = 0; channel < MTL838D_CHANNELS; channel++) {
-        subscription->thermocouples[channel] = 0;
-        subscription->sensors[channel] = NULL;
-        if (channel >= transmitter->channels)
-            continue;
-        unsigned index = transmitter->first_input + channel;
-        const struct input_type *type = database_input_type(&served->model.database, index);
-        const struct input_options *options = &settings->options.inputs[index];
-        if (type->kind == KIND_THERMOCOUPLE)
-            subscription->thermocouples[channel] = THERMOCOUPLE_LETTERS[type->thermocouple];
-        subscription->tags[channel] = options->label;
-        unsigned intended = settings->intended | settings->entries[index].intended;
-        if (!options->spare && !(intended & DOUBT_BIT(DOUBT_WRONG_SENSOR)))
-            subscription->sensors[channel] = sensor_name(type, options->rtd_curve);
-    }
+    const struct layout_entry *transmitter =
+        &served->model.layout.transmitters[subscription - served->subscriptions];
+    if (channel >= transmitter->channels)
+        return (struct expected_sensor){0};
+    unsigned index = transmitter->first_input + channel;
+    const struct input_type *type = served->model.inputs[index].scaling.type;
+    const struct input_options *options = &settings->options.inputs[index];
+    struct expected_sensor sensor = {.tag = options->label};
+    if (type->kind == KIND_THERMOCOUPLE)
+        sensor.thermocouple = THERMOCOUPLE_LETTERS[type->thermocouple];
+    unsigned intended = settings->intended | settings->entries[index].intended;
+    if (!options->spare && !(intended & DOUBT_BIT(DOUBT_WRONG_SENSOR)))
+        sensor.name = sensor_name(type, options->rtd_curve);
+    return sensor;
 }
 
 static void subscribe(struct served_receiver *served, unsigned position, bool may_wait) {
@@ -90,7 +89,6 @@ static void subscribe(struct served_receiver *served, unsigned position, bool ma
     struct subscription *subscription = &served->subscriptions[position];
     subscription->expected = (struct mtl838d_transmitter){
         receiver->layout.transmitters[position].type, database_line_frequency(&receiver->database)};
-    list_sensors(served, position);
     if (subscription->entry)
         return;
     struct source *source = source_set_find(served->sources, binding->source);
@@ -114,9 +112,10 @@ static void follow_layout(struct served_receiver *served, bool by_file) {
 }
 
 /* Without memory the inputs serve unfiltered, which hides nothing. */
-static void make_room_for_filters(struct served_receiver *served) {
+static void make_room_for_filters(struct served_receiver *served,
+                                  const struct receiver_settings *settings) {
     for (unsigned index = 0; index < INPUT_COUNT && !served->model.filters; index++)
-        if (served->settings.options.inputs[index].filters)
+        if (settings->options.inputs[index].filters)
             served->model.filters = calloc(INPUT_COUNT, sizeof *served->model.filters);
 }
 
@@ -132,7 +131,7 @@ static void configure_model(struct served_receiver *served, const struct databas
     for (unsigned index = 0; index < INPUT_COUNT; index++)
         before[index] = served->model.inputs[index].scaling;
     receiver_set_time(&served->model, clock_now());
-    make_room_for_filters(served);
+    make_room_for_filters(served, &served->settings);
     receiver_configure(&served->model, database, &served->settings.options);
     for (unsigned index = 0; index < INPUT_COUNT; index++) {
         const struct scaling *after = &served->model.inputs[index].scaling;
@@ -403,6 +402,13 @@ static void on_moved(void *userdata, const struct stored *found) {
     forces_save_soon(&served->forces);
 }
 
+struct served_receiver *served_receiver_new(const struct receiver_settings *settings) {
+    struct served_receiver *served = calloc(1, sizeof *served);
+    if (served)
+        make_room_for_filters(served, settings);
+    return served;
+}
+
 void served_receiver_init(struct served_receiver *served, const struct write_context *context,
                           const struct source_set *sources,
                           const struct receiver_settings *settings, const struct stored *stored,
@@ -425,8 +431,8 @@ void served_receiver_init(struct served_receiver *served, const struct write_con
                                                .userdata = served};
     write_queue_init(&served->write_queue, context);
     for (unsigned position = 0; position < TRANSMITTER_COUNT; position++)
-        served->subscriptions[position] =
-            (struct subscription){.notify = on_transmitter, .userdata = served};
+        served->subscriptions[position] = (struct subscription){
+            .notify = on_transmitter, .sensor = on_sensor_asked, .userdata = served};
     served->forces = (struct forces){.model = &served->model,
                                      .change_log = &served->change_log,
                                      .context = &served->write_queue.context};

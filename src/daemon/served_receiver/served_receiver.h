@@ -28,7 +28,9 @@ struct served_receiver {
     struct hardware_scan *hardware[TRANSMITTER_COUNT]; /* the last of each, or NULL */
 };
 
-/* `served` is from calloc(), and `sources` must outlive it. `lost` is as for a reload, below. */
+/* Only takes the memory, so that many can be made before any is started. NULL without it. */
+struct served_receiver *served_receiver_new(const struct receiver_settings *settings);
+/* `sources` must outlive it. `lost` is as for a reload, below. */
 void served_receiver_init(struct served_receiver *served, const struct write_context *context,
                           const struct source_set *sources,
                           const struct receiver_settings *settings, const struct stored *stored,

@@ -9,7 +9,7 @@
 #include <string.h>
 
 struct cache_entry {
-    struct sample_cache *cache;
+    struct sample_cache *cache; /* NULL until it is added */
     struct transmitter transmitter;
     struct grace *grace;            /* NULL unless the source has claimed feeds for it */
     struct hardware_scan *hardware; /* NULL unless a hardware unit has given one */
@@ -26,31 +26,28 @@ static bool is_valid(unsigned number) {
 }
 
 static struct cache_entry *find(const struct sample_cache *cache, unsigned number) {
-    return number >= 1 && number <= cache->highest ? cache->by_number[number - 1] : NULL;
+    struct cache_entry *block =
+        is_valid(number) ? cache->blocks[number / CACHE_BLOCK_LENGTH] : NULL;
+    return block && block[number % CACHE_BLOCK_LENGTH].cache ? &block[number % CACHE_BLOCK_LENGTH]
+                                                             : NULL;
 }
 
 static struct cache_entry *find_or_add(struct sample_cache *cache, unsigned number) {
-    if (!is_valid(number))
-        return NULL;
-    if (number > cache->highest) {
-        struct cache_entry **grown =
-            reallocarray(cache->by_number, number, sizeof(struct cache_entry *));
-        if (!grown)
-            return NULL;
-        cache->by_number = grown;
-        while (cache->highest < number)
-            grown[cache->highest++] = NULL;
-    }
-    struct cache_entry *entry = cache->by_number[number - 1];
-    if (entry || !(entry = calloc(1, sizeof *entry)))
+    struct cache_entry *entry = find(cache, number);
+    if (entry || !is_valid(number))
         return entry;
+    struct cache_entry **block = &cache->blocks[number / CACHE_BLOCK_LENGTH];
+    if (!*block && !(*block = calloc(CACHE_BLOCK_LENGTH, sizeof **block)))
+        return NULL;
+    cache->highest = MAX(cache->highest, number);
+    entry = *block + number % CACHE_BLOCK_LENGTH;
     entry->cache = cache;
     entry->due = USEC_NEVER;
     if (cache->failed_unseen[number / 8] & 1 << number % 8) {
         entry->transmitter.state = TRANSMITTER_FAILED;
         memcpy(entry->reason, cache->unseen_reason, sizeof entry->reason);
     }
-    return cache->by_number[number - 1] = entry;
+    return entry;
 }
 
 static const char *failure_of(const struct cache_entry *entry) {
@@ -218,9 +215,9 @@ void sample_cache_clear(struct sample_cache *cache) {
             subscription_cancel(LIST_FIRST(&entry->subscriptions));
         if (entry)
             forget(entry);
-        free(entry);
     }
-    free(cache->by_number);
+    for (size_t i = 0; i < ARRAY_LENGTH(cache->blocks); i++)
+        free(cache->blocks[i]);
     sd_event_source_disable_unref(cache->timer);
     *cache = (struct sample_cache){0};
 }

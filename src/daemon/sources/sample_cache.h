@@ -8,17 +8,23 @@
 
 #define FAILURE_REASON_SIZE 96
 #define EXPLANATION_SIZE 192
+#define CACHE_BLOCK_LENGTH 16
 
 struct cache_entry;
+
+/* What the input on a channel has now; as input_thermocouple() and input_sensor() in plugin.h. */
+struct expected_sensor {
+    char thermocouple;
+    const char *name, *tag;
+};
 
 struct subscription {
     /* Set by the subscriber. `reason` is NULL unless the transmitter has failed. */
     void (*notify)(struct subscription *subscription, const struct transmitter *transmitter,
                    const char *reason);
+    struct expected_sensor (*sensor)(const struct subscription *subscription, unsigned channel);
     void *userdata;
     struct mtl838d_transmitter expected;
-    char thermocouples[MTL838D_CHANNELS]; /* as input_thermocouple() in plugin.h */
-    const char *sensors[MTL838D_CHANNELS], *tags[MTL838D_CHANNELS]; /* as input_sensor() */
 
     struct cache_entry *entry; /* NULL if it has none, or the source has gone */
     LIST_ENTRY(subscription) link;
@@ -28,7 +34,8 @@ struct sample_cache { /* starts as zero, but for the first two */
     usec_t stale_after, link_grace, next_check;
     sd_event_source *timer;
     unsigned highest;
-    struct cache_entry **by_number;
+    /* In blocks, since single entries would pin the heap that parsing has used. */
+    struct cache_entry *blocks[MTL838D_TRANSMITTER_MAX / CACHE_BLOCK_LENGTH + 1];
     /* Failures of transmitters that have no entry yet take a bit each, and share a reason. */
     uint8_t failed_unseen[MTL838D_TRANSMITTER_MAX / 8 + 1];
     char unseen_reason[FAILURE_REASON_SIZE];

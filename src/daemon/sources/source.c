@@ -136,12 +136,15 @@ static bool host_describe(struct mtl838d_host *host, unsigned number,
     return subscription;
 }
 
-static char host_input_thermocouple(struct mtl838d_host *host, unsigned number, unsigned channel) {
+static struct expected_sensor sensor_at(struct mtl838d_host *host, unsigned number,
+                                        unsigned channel) {
     const struct subscription *subscription =
         sample_cache_first_subscription(&source_of(host)->cache, number);
-    if (!subscription || channel >= MTL838D_CHANNELS)
-        return 0;
-    return subscription->thermocouples[channel];
+    return subscription ? subscription->sensor(subscription, channel) : (struct expected_sensor){0};
+}
+
+static char host_input_thermocouple(struct mtl838d_host *host, unsigned number, unsigned channel) {
+    return sensor_at(host, number, channel).thermocouple;
 }
 
 static void host_claim_terminal(struct mtl838d_host *host, unsigned number, unsigned channel,
@@ -153,12 +156,9 @@ static void host_claim_terminal(struct mtl838d_host *host, unsigned number, unsi
 
 static const char *host_input_sensor(struct mtl838d_host *host, unsigned number, unsigned channel,
                                      const char **tag) {
-    const struct subscription *subscription =
-        sample_cache_first_subscription(&source_of(host)->cache, number);
-    if (!subscription || channel >= MTL838D_CHANNELS)
-        return NULL;
-    *tag = subscription->tags[channel];
-    return subscription->sensors[channel];
+    struct expected_sensor sensor = sensor_at(host, number, channel);
+    *tag = sensor.tag;
+    return sensor.name;
 }
 
 static void host_set_problem(struct mtl838d_host *host, const char *problem) {

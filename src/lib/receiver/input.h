@@ -6,9 +6,9 @@
 /* An input's registers, decoded. */
 struct scaling {
     const struct input_type *type;
-    enum temperature_unit unit;
-    enum safety safety;
-    double offset;
+    enum temperature_unit unit : 8;
+    enum safety safety : 8;
+    float offset;
     double parameters[PARAMETER_COUNT];
     double deadband; /* in output units; only scaling_in_service() gives it */
     const struct current_range *current_range; /* from scaling_in_own_unit(), or NULL */
