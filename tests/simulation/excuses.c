@@ -1,6 +1,7 @@
 #include "excuses.h"
 
 #include "plant/standby.h"
+#include "plant/units.h"
 #include "trouble.h"
 
 /* From a fault's end until its input must be live. */
@@ -61,6 +62,8 @@ static bool device_may_be_flagged(unsigned side, unsigned device) {
         ridden_out = 0;
     if (module && fields[side].devices[device].deaf_to_highway_until > since)
         return true; /* a unit says so itself, so there is no grace time */
+    if (module && unit_was_one_of_several_rescaled(&fields[side].devices[device], since))
+        return true;
     /* Its last reply may have been the other master's, so there is no value to hold. */
     if (module &&
         (had_trouble(side, TROUBLE_OTHER_MASTER, since) || line_is_overloaded(side, since)))

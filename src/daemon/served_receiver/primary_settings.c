@@ -210,7 +210,7 @@ bool primary_settings_vouch(struct primary_settings *self) {
 }
 
 void primary_settings_copy(const struct primary_settings *self, struct database *database) {
-    if (!self->whole)
+    if (!self->whole || self->moved_tags) /* its registers are then for other sensors than ours */
         return;
     bool new_format = database->holding[HOLDING_DATAFMT] != self->holding[HOLDING_DATAFMT];
     memcpy(database->holding, self->holding, sizeof database->holding);

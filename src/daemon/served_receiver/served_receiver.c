@@ -288,9 +288,7 @@ static bool change_settings(struct served_receiver *served,
     if (primary)
         primary_note_reload(primary, &served->settings.options, &settings->options, clock_now());
     bool changed = configure(served, settings, &record, overruled ? NULL : lost);
-    if (overruled)
-        served_receiver_copy_primary(served);
-    else if (primary && !database_same_settings(&served->model.database, &record.live))
+    if (!overruled && primary && !database_same_settings(&served->model.database, &record.live))
         primary_settings_note_edit(&primary->settings, &served->model, &record.live, checksum);
     if (review_primary(served) || changed)
         write_queue_save_soon(&served->write_queue);

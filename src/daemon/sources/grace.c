@@ -2,7 +2,7 @@
  * Invariants: a reading stands until it is stale_after old, and for no longer than link_grace from
  * the first read that failed. But on a slow line the end of that time waits, within stale_after,
  * for the reads that tell: a try of its device in the second half, another after any other device
- * has returned, and one of each other device, in case the whole transmitter is gone.
+ * has returned, and two of each other device, in case the whole transmitter is gone.
  *
  * Channels that go together fail their transmitter, and are awaited together when one of them
  * returns. So neither way raises an open alarm.
@@ -199,8 +199,8 @@ void grace_lose(struct grace *grace, uint32_t channels, enum mtl838d_outage outa
 /* What the channels that have a reading have done since one of them began its grace time. */
 enum company {
     ALL_LOST,
-    SOME_BUSY, /* or warming up */
-    SOME_NOT_ASKED,
+    SOME_BUSY,      /* or warming up */
+    SOME_NOT_ASKED, /* or only once, in vain */
     SOME_READ
 };
 
@@ -211,8 +211,10 @@ static enum company company_of(const struct grace *grace, const struct fed_chann
             continue;
         enum company own = channel->updated_at > lost->grace_began ? SOME_READ
                            : channel->state == CHANNEL_READ        ? SOME_NOT_ASKED
-                           : channel->lost_at                      ? ALL_LOST
-                                                                   : SOME_BUSY;
+                           : !channel->lost_at                     ? SOME_BUSY
+                           : channel == lost || channel->failed_at > channel->lost_at
+                               ? ALL_LOST
+                               : SOME_NOT_ASKED;
         company = MAX(company, own);
     }
     return company;

@@ -131,7 +131,7 @@ static void on_registers(struct follower *self, const struct frame *reply) {
         const char *why = take_registers(served);
         self->ports.count = 0;
         memset(self->primary_has, false, sizeof self->primary_has);
-        compare_keys(served, self->receivers);
+        compare_and_copy(served, self->receivers);
         end_receiver(self, why);
     }
 }
@@ -161,7 +161,7 @@ static void take_body(struct follower *self, uint32_t forced) {
     memcpy(self->primary_has, statement.receivers, sizeof self->primary_has);
     served->primary->state.forced = forced;
     served->primary->not_copied = take_statement(served, &statement);
-    compare_keys(served, self->receivers);
+    compare_and_copy(served, self->receivers);
     served->primary->taken = fingerprint_of(served, self->fingerprint);
     end_receiver(self, served->primary->not_copied);
 }

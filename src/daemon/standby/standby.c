@@ -43,7 +43,7 @@ void standby_review(struct standby *standby, const struct port_context *context,
     for (unsigned address = 1; address <= ADDRESS_MAX; address++) {
         struct served_receiver *served = context->receivers[address];
         if (served)
-            compare_keys(served, context->receivers);
+            compare_and_copy(served, context->receivers);
         if (served && !has_paired_port) /* its standby may be gone for good */
             forget_standby(&served->standby);
     }

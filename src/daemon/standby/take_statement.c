@@ -71,8 +71,8 @@ const char *take_statement(struct served_receiver *served, const struct statemen
         primary_settings_discount(&primary->settings, &served->model, stated);
     else
         primary_settings_note_database(&primary->settings, stated);
-    if (!primary->state.loss && !unfinished && primary_settings_vouch(&primary->settings))
-        served_receiver_copy_primary(served);
+    if (!primary->state.loss && !unfinished)
+        primary_settings_vouch(&primary->settings);
     take_forces(served, statement);
     return unfinished && !primary->state.loss ? closed_gate : NULL;
 }
@@ -88,7 +88,6 @@ const char *take_registers(struct served_receiver *served) {
         return closed_gate;
     if (!primary_settings_vouch(&primary->settings))
         return "has settings that an MTL838B cannot have";
-    served_receiver_copy_primary(served);
     return NULL;
 }
 
@@ -107,7 +106,7 @@ static uint32_t find_moved_tags(const struct file_keys *keys, uint32_t inputs,
     return moved;
 }
 
-void compare_keys(struct served_receiver *served, struct served_receiver *const *receivers) {
+void compare_and_copy(struct served_receiver *served, struct served_receiver *const *receivers) {
     struct primary *primary = served->primary;
     if (!primary)
         return;
@@ -117,5 +116,6 @@ void compare_keys(struct served_receiver *served, struct served_receiver *const 
             settings->keys_known ? file_key_differences(&settings->keys, key, &served->model) : 0;
     settings->moved_tags =
         find_moved_tags(&settings->keys, primary->other_keys[KEY_LABEL], receivers);
+    served_receiver_copy_primary(served);
     served_receiver_review_primary(served);
 }

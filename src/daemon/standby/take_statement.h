@@ -9,5 +9,8 @@ const char *take_statement(struct served_receiver *served, const struct statemen
 /* For a primary that states nothing, once all its registers and coils have been read. */
 const char *take_registers(struct served_receiver *served);
 
-/* After a statement or a reload: finds the keys that differ. `receivers` is by address. */
-void compare_keys(struct served_receiver *served, struct served_receiver *const *receivers);
+/*
+ * After either of those, or a reload: finds the keys that differ, and only then copies the
+ * database, since that depends on where the tags are. `receivers` is by address.
+ */
+void compare_and_copy(struct served_receiver *served, struct served_receiver *const *receivers);

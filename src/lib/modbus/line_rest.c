@@ -94,7 +94,7 @@ void line_rest_note_failure(struct line_rest *self, uint8_t address) {
 
 bool line_rest_allows_retry(const struct line_rest *self) {
     return !self->slave_was_silent ||
-           (!self->testing && (!self->may_queue || self->gateway_is_quick));
+           (!self->testing && (!self->may_queue || self->gateway_is_quick || self->no_grace));
 }
 
 static bool follows_a_neighbour(const struct line_rest *self, uint8_t address) {

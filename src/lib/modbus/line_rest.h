@@ -40,7 +40,10 @@ void line_rest_note_reply(struct line_rest *self, bool gave_up, usec_t timeout, 
 void line_rest_note_late_reply(struct line_rest *self, uint8_t address, bool gave_up, usec_t now);
 void line_rest_note_failure(struct line_rest *self, uint8_t address);
 
-/* False after a test, and while a try of a dead slave may hold up the others for long. */
+/*
+ * False after a test. Also while a try of a dead slave may hold up the others for long, if the
+ * grace time will give it another.
+ */
 bool line_rest_allows_retry(const struct line_rest *self);
 
 /* After a timeout. True if that slave should get one more try, after a rest, to see if that helps.

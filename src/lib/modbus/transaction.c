@@ -116,6 +116,7 @@ static enum transaction_step choose_frame(struct transaction *self, usec_t now) 
             if (now < slave->silent_by)
                 return wait_until(self, slave->silent_by);
             unanswered_drop_before(&slave->unanswered, slave->replied_at);
+            slave->owes_more = true;
             similar = unanswered_similar(&slave->unanswered, &self->request);
         }
         sync = similar.count > 0 && !(self->sync_failed && are_of_this_transaction(self, similar));
@@ -254,7 +255,7 @@ enum reply_origin transaction_reply_origin(const struct transaction *self,
     const struct slave_record *slave = &self->slaves[reply->address];
     struct unanswered unanswered = slave->unanswered;
     unanswered_drop_before(&unanswered, now - MIN(now, 2 * self->timeout + LATENESS_MAX));
-    if (unanswered_take_reply(&unanswered, reply).count > 0 ||
+    if (slave->owes_more || unanswered_take_reply(&unanswered, reply).count > 0 ||
         (now < slave->replied_at + REPEAT_DELAY_MAX &&
          (slave->may_owe_reply || crc16(reply->pdu, reply->length) == slave->answer_check)))
         return REPLY_OURS;
@@ -321,7 +322,7 @@ enum reply_use transaction_receive(struct transaction *self, const struct frame 
                are_of_this_transaction(self, candidates)) {
         if (!self->recovering)
             slave->ready_at = now + slave->repeat_time;
-        slave->failed = false;
+        slave->failed = slave->owes_more = false;
         self->result = exception ? reply->pdu[1] : 0;
         self->state = TRANSACTION_IDLE;
         return REPLY_FINAL;

@@ -9,8 +9,9 @@
 /* What a master remembers of a slave between transactions. */
 struct slave_record {
     struct unanswered unanswered;
-    bool heard;  /* since it last failed */
-    bool failed; /* its last transaction did */
+    bool owes_more; /* perhaps, since some were given up and no transaction has succeeded since */
+    bool heard;     /* since it last failed */
+    bool failed;    /* its last transaction did */
     bool asked_since_reply;
     bool asked_at_once;     /* its last request followed a reply with no pause */
     bool needs_pause;       /* such a request was lost */

@@ -47,9 +47,9 @@ struct scaling scaling_from_database(const struct database *database,
                                      struct parameter_coding coding, unsigned input) {
     struct scaling scaling = {
         .type = database_input_type(database, input),
-        .unit = database->holding[HOLDING_UNIT],
+        .unit = (uint8_t)database->holding[HOLDING_UNIT],
         .safety = database_safety(database, input),
-        .offset = database_offset(database, input),
+        .offset = (float)database_offset(database, input),
     };
     for (enum parameter parameter = 0; parameter < PARAMETER_COUNT; parameter++)
         scaling.parameters[parameter] = database_parameter(database, coding, parameter, input);

@@ -48,17 +48,25 @@ bool lost_modules_skip(const struct lost_modules *self, unsigned index, usec_t n
            module->tried_at + self->stale_after > now;
 }
 
+static usec_t extra_due(const struct lost_modules *self, const struct lost_module *module) {
+    usec_t due = module->tried_at + self->grace / TRIES_PER_GRACE;
+    if (module->tried_at < self->returned_at)
+        due = MIN(due, self->returned_at);
+    return module->last != TURN_READ && due < module->grace_ends ? due : USEC_NEVER;
+}
+
+bool lost_modules_is_due(const struct lost_modules *self, unsigned index, usec_t now) {
+    return extra_due(self, &self->modules[index]) <= now;
+}
+
 usec_t lost_modules_next_extra(const struct lost_modules *self, bool in_round, unsigned *index) {
     usec_t next = USEC_NEVER;
     if (self->lost_count == 0 || (in_round && (self->extra_time >= self->stale_after / 8 ||
                                                self->silent_time >= self->stale_after / 4)))
         return next;
     for (unsigned i = 0; i < self->module_count; i++) {
-        const struct lost_module *module = &self->modules[i];
-        usec_t due = module->tried_at + self->grace / TRIES_PER_GRACE;
-        if (module->tried_at < self->returned_at)
-            due = MIN(due, self->returned_at);
-        if (module->last != TURN_READ && due < MIN(next, module->grace_ends)) {
+        usec_t due = extra_due(self, &self->modules[i]);
+        if (due < next) {
             next = due;
             *index = i;
         }

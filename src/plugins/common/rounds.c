@@ -182,7 +182,7 @@ int rounds_start(struct rounds *rounds, sd_event *loop, unsigned module_count,
                                          .grace = MIN(host->link_grace_ms, host->stale_after_ms) *
                                                   USEC_PER_MS};
     bool gateway = !settings->device && settings->framing == FRAMING_MBAP;
-    settings->may_queue = gateway && host->link_grace_ms > 0 && several_addresses;
+    settings->may_queue = gateway && several_addresses;
     field_line_describe_mode(settings, rounds->mode);
     host->set_line(host, ONLY_LINE, rounds->location, rounds->mode, NULL);
     int r = master_new(loop, settings, &of_master, rounds, &rounds->master);

@@ -51,7 +51,6 @@ static bool set_problem(const struct unit_line *line, struct polled_unit *polled
         host->log_module(host, problem[0] ? MTL838D_WARNING : MTL838D_INFO, polled->unit.address,
                          message);
     polled->polled = true;
-    polled->problem_since = polled->problem[0] ? polled->problem_since : clock_now();
     snprintf(polled->problem, sizeof polled->problem, "%s", problem);
     host->set_module(host, ONLY_LINE, polled->unit.address, problem[0] ? problem : NULL);
     report_problem(line);
@@ -100,22 +99,19 @@ static void publish(const struct unit_line *line, struct polled_unit *polled) {
 }
 
 /*
- * The settings of one unit are read before those of the next, so that it serves the sooner. A unit
- * whose receiver is silent anyway also waits for one that needs its tries in the grace time.
+ * A unit in its grace time gets its try first. The settings of one unit are read before those of
+ * the next, so that it serves the sooner.
  */
-static bool must_wait_for(const struct unit_line *line, const struct unit *unit,
-                          const struct polled_unit *other) {
-    if (other->problem[0])
-        return !unit->has_former &&
-               clock_now() < other->problem_since + line->host->link_grace_ms * USEC_PER_MS;
-    return unit_awaits_settings(&other->unit) &&
-           (!unit_awaits_settings(unit) || other->unit.next_since < unit->next_since);
-}
-
 static struct settings_share *share_for(struct unit_line *line, const struct unit *unit) {
-    for (unsigned i = 0; i < line->unit_count; i++)
-        if (&line->units[i].unit != unit && must_wait_for(line, unit, &line->units[i]))
+    for (unsigned i = 0; i < line->unit_count; i++) {
+        const struct polled_unit *other = &line->units[i];
+        bool is_before = other->problem[0] ? lost_modules_is_due(&line->rounds.lost, i, clock_now())
+                                           : unit_awaits_settings(&other->unit) &&
+                                                 (!unit_awaits_settings(unit) ||
+                                                  other->unit.next_since < unit->next_since);
+        if (is_before && &other->unit != unit)
             return NULL;
+    }
     return &line->share;
 }
 
@@ -162,9 +158,9 @@ static void take_step(struct unit_line *line, enum unit_step step) {
             lose_unit(line, polled, preparing ? MTL838D_PREPARING : MTL838D_BUSY,
                       preparing ? "its settings are being read" : "its settings keep changing");
         }
-        /* One that is settling is then asked again out of turn, and not only a round later. */
-        bool settling = step == UNIT_DONE && polled->unit.unsettled;
-        rounds_end_turn(&line->rounds, settling ? EXCEPTION_DEVICE_BUSY : 0);
+        /* One whose values are ageing is asked again out of turn, and not only a round later. */
+        bool ageing = step == UNIT_DONE ? polled->unit.unsettled : polled->unit.has_former;
+        rounds_end_turn(&line->rounds, ageing ? EXCEPTION_DEVICE_BUSY : 0);
     }
 }
 

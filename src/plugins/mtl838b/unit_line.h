@@ -15,7 +15,6 @@ struct polled_unit {
     unsigned highways_seen;
     bool polled;
     char problem[UNIT_PROBLEM_SIZE]; /* empty while it answers as it should */
-    usec_t problem_since;
 };
 
 struct unit_line {

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define REGISTER_COUNT 200
+#define LEAD_OHMS 0.4
 #define FRAMES_PER_SCAN_MAX 5
 #define LIBMODBUS_RESPONSE_TIMEOUT (500 * MS)
 
@@ -54,7 +55,7 @@ static void measure(const struct field_device *module, uint16_t *registers) {
         if (fault == SENSOR_IMPOSSIBLE)
             signal = has_floats() ? 3.4e38 : -3276.8;
         if (fault == SENSOR_SHORTED)
-            signal = 0;
+            signal = LEAD_OHMS;
         put_channel(registers + module_channel_register(channel), sensor, signal, open);
     }
 }

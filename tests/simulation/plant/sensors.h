@@ -26,7 +26,7 @@ enum sensor_fault {
     SENSOR_SOUND,
     SENSOR_BROKEN,
     SENSOR_IMPOSSIBLE, /* its module gives nonsense, and no fault */
-    SENSOR_SHORTED,    /* it has 0 ohm */
+    SENSOR_SHORTED,    /* only its leads have a resistance */
     /* With these it still counts as sound, and its value is what it gives. */
     SENSOR_SPIKE,
     SENSOR_DRIFTED,

@@ -27,7 +27,7 @@ enum {
 
 static struct unit {
     unsigned rescalings, rescalings_at_scan;
-    usec_t rescaled_at;
+    usec_t rescaled_at, rescaled_before;
     double held[SENSORS_PER_MODULE]; /* the outputs when they were last measured */
 } units[SIDES_MAX][MODULES_MAX];
 
@@ -140,5 +140,14 @@ void unit_rescale(const struct field_device *device) {
     if (now - now % SCAN_INTERVAL >= unit->rescaled_at)
         unit->rescalings_at_scan = unit->rescalings;
     unit->rescalings++;
+    unit->rescaled_before = unit->rescaled_at;
     unit->rescaled_at = now;
+}
+
+bool unit_was_one_of_several_rescaled(const struct field_device *device, usec_t since) {
+    unsigned count = 0;
+    for (const struct unit *unit = units[device->side]; unit < units[device->side] + MODULES_MAX;
+         unit++)
+        count += (unit->rescaled_at >= since) + (unit->rescaled_before >= since);
+    return count > 1 && units[device->side][device->index].rescaled_at >= since;
 }
