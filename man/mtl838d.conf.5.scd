@@ -1262,8 +1262,9 @@ A switch takes no quantity and no damping.
 *open_delay_ms* (default: 0)
 	How long a sensor fault must last before the master gets the open alarm and the
 	safety drive, up to 60000. Meanwhile the last value stands. Make it at least two
-	of the sensor's scans. It does not cover a module that gives no data, which has
-	*link_grace_ms*, or a thermocouple's missing cold junction.
+	of the sensor's scans. It also covers the sensor of a thermocouple's cold
+	junction. It does not cover a module that gives no data, which has
+	*link_grace_ms*.
 
 *spike* (default: none)
 	The largest step between two measurements that is believed at once, such as
@@ -1284,8 +1285,8 @@ A switch takes no quantity and no damping.
 
 *alarm_delay_ms* (default: 0)
 	How long the high or low limit must be passed before its alarm is raised, up to
-	3600000. The time begins again whenever the value is back within the limit. The
-	alarm clears with no delay. Two alarms do not wait: that of a safety drive, and
+	3600000. The time begins again whenever the value is back within the limit, but
+	runs on through a fault. The alarm clears with no delay. Two alarms do not wait: that of a safety drive, and
 	one that is there with the first value after a start.
 
 *frozen_after_s* (default: 0, for never)
@@ -1312,8 +1313,10 @@ measurement that was not believed. So make *open_delay_ms* no shorter than
 
 The filters start afresh after a start, after a fault that the master has seen,
 after a change of the input's type, and when a force begins or ends. The next
-measurement is then believed as it is, and the damping begins from it. A forced
-value passes no filter, and its alarms do not wait.
+measurement is then believed as it is, and the damping begins from it. So a spike
+at a start is served, and its end is held back like any step. After a fault, a
+return to the former value within *spike_ms* is believed at once. A forced value
+passes no filter, and its alarms do not wait.
 
 Behind a hardware unit, the daemon scales an input that has any of these keys. It
 does not pass on the unit's own register, so the two can differ by rounding.
@@ -1346,9 +1349,11 @@ receivers = (
 - The input goes back when its own sensor has been good for 10 s. It goes back
   sooner if the backup fails.
 - The backup's measurement has passed its own trim, *valid*, *open_delay_ms* and
-  *spike*. It then gets this input's damping, scaling and alarms.
-- Two inputs can back each other up. A backup's backup is never used, and neither
-  is a forced input.
+  *spike*. It then gets this input's damping, which goes on through the change,
+  and its scaling and alarms.
+- Two inputs can back each other up. A backup's backup is never used. Neither is a
+  forced input, or one at the end of a hardware unit's range. At a terminal,
+  *mtl838ctl force* asks before it forces a backup that is serving.
 - While the backup serves, the input has no open alarm, and *mtl838ctl status*
   has a problem. A failed transmitter keeps its bit in STATUS.
 - If both are bad, the input is flagged as usual.

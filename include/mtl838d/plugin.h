@@ -72,13 +72,16 @@ struct mtl838d_feed {
         warm_up_ms; /* its readings are not believed for this long, at first and after silence */
 };
 
-/* Since version 3: where a channel's sensor is wired, and what can be wired there. */
+/*
+ * Since version 3: where a channel's sensor is wired, and what can be wired there. With no chip and
+ * no number, it states only `scan_ms`.
+ */
 struct mtl838d_terminal {
     const char *chip;        /* its name; NULL for a module */
     unsigned module, number; /* the module's address, and its own channel from 1 */
     uint32_t units;          /* that it can give, each as 1 << unit; 0 if that is not known */
     const char *sensors;     /* that it can give in degrees, as input_sensor() names them: "J, K" */
-    unsigned scan_ms; /* the least time from one measurement to the next; 0 if that is not known */
+    unsigned scan_ms; /* the usual time from one measurement to the next; 0 if that is not known */
 };
 
 /* Since version 3: why channels have no data, and so how long their last readings stand. */

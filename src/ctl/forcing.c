@@ -2,6 +2,7 @@
 
 #include "base/environment.h"
 #include "base/text.h"
+#include "daemon_client/filter_text.h"
 
 #include <pwd.h>
 
@@ -32,6 +33,15 @@ json_t *receiver_in_reports(const json_t *receivers, const struct named_input *i
         if (integer_at(receiver, "address") == input->address)
             return receiver;
     return NULL;
+}
+
+unsigned input_running_on(const json_t *receiver, const struct named_input *input) {
+    size_t index;
+    json_t *other;
+    json_array_foreach (json_object_get(receiver, "inputs"), index, other)
+        if (input_is_on_backup(other) && input_backup(other) == input->input)
+            return (unsigned)index + 1;
+    return 0;
 }
 
 bool input_signal_range(const json_t *entry, double range[2]) {

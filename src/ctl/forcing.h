@@ -21,6 +21,10 @@ json_t *input_in_report(const json_t *receiver, const struct named_input *input)
 /* The answer of the input's receiver, in a list of them. */
 json_t *receiver_in_reports(const json_t *receivers, const struct named_input *input);
 
+/* The number of an input that is running on that one as its backup, and that a force would so flag.
+ */
+unsigned input_running_on(const json_t *receiver, const struct named_input *input);
+
 /* The two ends of an entry's range, in its unit. False if it has none. */
 bool input_signal_range(const json_t *entry, double range[2]);
 

@@ -67,14 +67,22 @@ static bool may_be_backup(const struct filtered *input, int sensor) {
            (slot >= 0 && receiver->inputs[slot].file.sensor == sensor);
 }
 
+/* The damping goes on through a change, from one sensor's values to the other's. */
+static struct span span_with_backup(struct span own, struct span backup) {
+    if (!design_has(FILTERS_DAMPING))
+        return backup;
+    return (struct span){fmin(own.lowest, backup.lowest), fmax(own.highest, backup.highest)};
+}
+
 bool filters_explain_backups_value(const struct filtered *input) {
     const struct poll *poll = input->poll;
     int own = input->settings->sensor;
-    usec_t since = poll->sent_at - BACKUP_RETURN - age_allowed(poll->side, own);
-    if (is_calm(poll) && !sensor_was_faulty_since(own, since - OPEN_DELAY))
+    usec_t since = poll->sent_at - BACKUP_RETURN - delay_allowed(poll, own);
+    if (is_calm(poll) && !sensor_was_faulty_since(own, since))
         return false;
     for (int sensor = 0; sensor < SENSOR_COUNT; sensor++)
-        if (may_be_backup(input, sensor) && is_within(input, allowed_span(poll, sensor)))
+        if (may_be_backup(input, sensor) &&
+            is_within(input, span_with_backup(sensor_span_ever(own), allowed_span(poll, sensor))))
             return true;
     return false;
 }
@@ -83,7 +91,9 @@ bool filters_explain_held_value(const struct filtered *input) {
     for (int sensor = 0; sensor < SENSOR_COUNT; sensor++) {
         bool may_have_served = sensor == input->settings->sensor || may_be_backup(input, sensor) ||
                                (design_has(FILTERS_BACKUP) && steps_rewired_until);
-        if (may_have_served && is_within(input, sensor_span_ever(sensor)))
+        if (may_have_served &&
+            is_within(input, span_with_backup(sensor_span_ever(input->settings->sensor),
+                                              sensor_span_ever(sensor))))
             return true;
     }
     return false;

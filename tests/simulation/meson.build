@@ -9,15 +9,6 @@ foreach call : wrapped_calls
   wrap_options += '-Wl,--wrap=' + call
 endforeach
 
-linked_plugins = [plugin_common]
-foreach name : ['highway', 'modbus', 'mtl838b']
-  linked_plugins += static_library(
-    name + '_plugin', plugins[name],
-    c_args: '-Dmtl838d_plugin=@0@_plugin'.format(name),
-    dependencies: shared,
-  )
-endforeach
-
 executable(
   'simulate',
   'box_steps.c',

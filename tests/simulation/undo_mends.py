@@ -13,6 +13,8 @@ CI_PAIR_SEEDS = ["--pairs", "--seeds", "1-60"]
 TURN = "daemon/served_receiver/pair_turn.c"
 KNOWN = "daemon/served_receiver/primary_settings.c"
 SERVED = "daemon/served_receiver/served_receiver.c"
+FILTER = "lib/receiver/filter.c"
+UNIT = "plugins/mtl838b/unit.c"
 TAKE = "daemon/standby/take_statement.c"
 
 # What is undone, the file under src/, a piece of its text, and what takes that piece's place.
@@ -79,6 +81,30 @@ MENDS = [
      "self->rest_tests += tests;", ""),
     ("a failed source is the cause of its modules' silence", "daemon/problems/of_source.c",
      "*line_count > 0 && lines_failed", "false"),
+    ("a reply that was given up is no second client's", "lib/modbus/transaction.c",
+     "slave->owes_more = true;", ""),
+    ("a transmitter's other modules get a second try", "daemon/sources/grace.c",
+     "channel == lost || channel->failed_at > channel->lost_at", "true"),
+    ("no queue in a slow gateway without a grace time", "plugins/common/rounds.c",
+     "gateway && several_addresses", "gateway && several_addresses && host->link_grace_ms"),
+    ("a unit's CHECKSUM is noticed", UNIT,
+     "if (checksum_in(unit->image) != unit->settings.checksum)", "if (false)"),
+    ("a unit's outputs lag behind its settings", UNIT,
+     "if (unit->scan_began >= unit->settled_at)", "if (true)"),
+    ("a unit's settings wait for a neighbour's try", "plugins/mtl838b/unit_line.c",
+     "lost_modules_is_due(&line->rounds.lost, i, clock_now())", "false"),
+    ("a unit's drive is no measurement", "daemon/sources/sample_cache.c",
+     "if (hardware_transmitter_failed(&scan))", "if (false)"),
+    ("a filter's valid range", FILTER, "keys->has_valid &&", "false &&"),
+    ("a filter rides out a fault", FILTER, "&& now < end) {", "&& now < end && false) {"),
+    ("a filter's ride ends", FILTER, "&& now < end) {", "&& now < 2 * end) {"),
+    ("a filter holds back a spike", FILTER, "keys->spike > 0 &&", "false &&"),
+    ("a filter believes a step", FILTER, "return now < end ? end : 0;", "return end + now;"),
+    ("a filter's backup serves", FILTER, "return backup > filter->grade;", "return false;"),
+    ("a filter's backup gives way", FILTER, "GRADE_NONE && !proved;", "GRADE_NONE;"),
+    ("a filter delays an alarm", FILTER, "if (!before[alarm] &&", "if (false &&"),
+    ("pair: no registers are copied onto moved tags", KNOWN,
+     "!self->whole || self->moved_tags", "!self->whole"),
     ("pair: 'apply' ends the primary's loss", "daemon/served_receiver/write_queue.c",
      "database_touch(next);", ";"),
     ("pair: the primary leaves its turn for one input", TURN,

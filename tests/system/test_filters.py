@@ -72,6 +72,10 @@ def test_running_on_the_backup_is_a_problem(rig):
     (cause,) = causes(rig).values()
     assert cause["kind"] == "on-backup" and "(TE-1B): the sensor is open" in cause["text"]
     assert rig.ctl("status").returncode == 1
+    assert first_input(rig)["statistics"]["last_fault_ms"]
+    assert "input 1 runs on this one" in rig.ctl("force", "TE-1B", "50").stderr
+    assert master.values(2) == [DRIVE_K, 50]
+    rig.ctl("release", "TE-1B")
     rig.set_readings(readings({1: "open", 2: "open"}))
     wait_until(lambda: master.alarms()[2] == [1, 2])
     assert master.values() == [DRIVE_K]

@@ -77,6 +77,14 @@ static int run(const struct options *options) {
         make_request(&input, input_in_report(receiver_in_reports(receivers, &input), &input),
                      options->operands[1]);
 
+    unsigned other = input_running_on(receiver_in_reports(receivers, &input), &input);
+    if (other)
+        complain("warning: input %u runs on this one as its backup, and gets its open alarm and "
+                 "safety drive while this is forced",
+                 other);
+    if (other && isatty(STDIN_FILENO))
+        ask_or_exit(options, "Force it all the same?");
+
     AUTO(daemon_client_close) struct daemon_client client;
     daemon_client_open(&client, options->runtime_dir);
     json_auto_t *reply = daemon_client_request(&client, request);
@@ -113,6 +121,7 @@ static const struct command_option own_options[] = {
     {"for", "TIME", "how long: 90s, 8h or at most 30d (15m)", .take = take_duration},
     {"reason", "TEXT", "why, for the log and for all who see the force", .take = take_reason},
     OPTION_ADDRESS,
+    OPTION_YES,
     {0},
 };
 

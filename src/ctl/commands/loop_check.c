@@ -31,22 +31,16 @@ struct check {
     json_t *results;
 };
 
-/* A forced input is no backup, so the one that runs on it would go to its safety drive. */
 static bool is_serving_backup(const json_t *receiver, const struct named_input *input,
                               char why[REFUSAL_SIZE]) {
-    size_t index;
-    json_t *other;
-    json_array_foreach (json_object_get(receiver, "inputs"), index, other) {
-        if (!input_is_on_backup(other) || input_backup(other) != input->input)
-            continue;
-        char name[INPUT_NAME_SIZE];
-        input_name(input, name);
+    char name[INPUT_NAME_SIZE];
+    unsigned other = input_running_on(receiver, input);
+    input_name(input, name);
+    if (other)
         snprintf(why, REFUSAL_SIZE,
-                 "cannot check %s: input %zu runs on it as its backup, and would lose its value",
-                 name, index + 1);
-        return true;
-    }
-    return false;
+                 "cannot check %s: input %u runs on it as its backup, and would lose its value",
+                 name, other);
+    return other;
 }
 
 /* Exits for an input that cannot be checked, so that this is known before the first force. */

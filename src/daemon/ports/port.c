@@ -318,8 +318,10 @@ void port_serve(struct exchange *exchange, const struct frame *request) {
         pending_write_abandon(&exchange->pending);
     }
     port->counters.requests++;
-    (request->pdu[0] == FUNCTION_STATEMENT ? end_silence
-                                           : port_note_request)(port, exchange->received_at);
+    if (request->pdu[0] == FUNCTION_STATEMENT) /* a standby's question is no master's poll */
+        end_silence(port, exchange->received_at);
+    else
+        port_note_request(port, exchange->received_at);
 
     if (served)
         served_receiver_catch_up(served);

@@ -111,12 +111,11 @@ static void find_as_primary(struct problem_table *table, const struct served_rec
         problem_add(table, PROBLEM_LOST_DATABASE, 0, subject,
                     "receiver %u: this box has lost its database, and the standby has a copy",
                     address);
-    else if (served->standby.differs && clock_now() < served->standby.asked_at + FOLLOW_SILENCE_MAX)
+    else if (served->standby.differs && standby_state_is_fresh(&served->standby, clock_now()))
         problem_add(table, PROBLEM_STANDBY_NOT_READY, 0, subject,
                     "receiver %u: the standby is not ready; 'mtl838ctl status' there says why",
                     address);
-    else if (served->standby.has_less &&
-             clock_now() < served->standby.asked_at + FOLLOW_SILENCE_MAX)
+    else if (served->standby.has_less && standby_state_is_fresh(&served->standby, clock_now()))
         problem_add(table, PROBLEM_STANDBY_HAS_LESS, 0, subject,
                     "receiver %u: the standby would not do as well as this box", address);
 }

@@ -69,6 +69,8 @@ static void real_text(const struct receiver *model, unsigned index, char text[TE
         measurement_text(&real->scaling, real->measurement, text);
     else
         snprintf(text, TEXT_SIZE, "nothing");
+    if (receiver_input_quality(model, index).on_backup)
+        text_append(text, TEXT_SIZE, ", by its backup");
 }
 
 static void begin_force(struct forces *forces, struct active_force *force) {

@@ -6,7 +6,8 @@
 
 /* The bits below it are the alarms. */
 #define CONDITION_FAILED (1u << ALARM_COUNT)
-#define CONDITION_FAULTS (CONDITION_FAILED | 1u << ALARM_OPEN)
+#define CONDITION_HIDDEN (2u << ALARM_COUNT) /* by its backup */
+#define CONDITION_FAULTS (CONDITION_FAILED | CONDITION_HIDDEN | 1u << ALARM_OPEN)
 
 void input_statistics_reset(struct input_statistics *statistics) {
     *statistics = (struct input_statistics){
@@ -14,10 +15,13 @@ void input_statistics_reset(struct input_statistics *statistics) {
 }
 
 static void update_one(struct input_statistics *statistics, const struct input *input,
-                       enum input_state state, double measured) {
+                       struct quality quality, double measured) {
+    enum input_state state = quality.state;
     unsigned conditions = state == INPUT_TRANSMITTER_FAILED ? CONDITION_FAILED : 0;
     for (enum alarm alarm = 0; alarm < ALARM_COUNT; alarm++)
         conditions |= (unsigned)input->alarms[alarm] << alarm;
+    if (quality.on_backup && (state == INPUT_SENSOR_FAULT || state == INPUT_NO_DATA))
+        conditions |= CONDITION_HIDDEN;
     unsigned begun = conditions & ~(unsigned)statistics->conditions;
     statistics->conditions = (uint8_t)conditions;
     for (enum alarm alarm = 0; alarm < ALARM_COUNT; alarm++)
@@ -37,7 +41,7 @@ void input_statistics_update(struct input_statistics statistics[INPUT_COUNT],
     for (unsigned i = entry->first_input; i < entry->first_input + entry->channels; i++) {
         struct quality quality = receiver_input_quality(receiver, i);
         if (quality.gate_open && quality.state != INPUT_SPARE)
-            update_one(&statistics[i], receiver_real_input(receiver, i), quality.state,
+            update_one(&statistics[i], receiver_real_input(receiver, i), quality,
                        receiver_unfiltered(receiver, i));
     }
 }

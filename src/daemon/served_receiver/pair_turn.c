@@ -47,6 +47,10 @@ struct shortfall shortfall_of(const struct receiver *receiver) {
     return shortfall;
 }
 
+bool standby_state_is_fresh(const struct standby_state *standby, usec_t now) {
+    return standby->asked_at && now < standby->asked_at + FOLLOW_SILENCE_MAX;
+}
+
 bool standby_keeps_lost_database(const struct standby_state *standby, const struct receiver *own) {
     uint32_t id = own->database.origin.id;
     return standby->has_writes && id != 0 && id != standby->origin_id;
@@ -63,7 +67,7 @@ bool primary_leaves_early_turn(const struct standby_state *standby, const struct
         return true;
     struct shortfall shortfall = shortfall_of(own);
     /* A standby that knows nothing of our forces must not drop them for a lost frame. */
-    bool followed = standby->asked_at && now < standby->asked_at + FOLLOW_SILENCE_MAX;
+    bool followed = standby_state_is_fresh(standby, now);
     return own->forced && !followed ? shortfall.lost : shortfall.lacking;
 }
 

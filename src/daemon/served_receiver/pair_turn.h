@@ -29,6 +29,7 @@ struct standby_state {
     bool has_less; /* so it would leave its early turn */
 };
 
+bool standby_state_is_fresh(const struct standby_state *standby, usec_t now);
 /* True if the standby has a copy of a database that we have lost. */
 bool standby_keeps_lost_database(const struct standby_state *standby, const struct receiver *own);
 

@@ -99,7 +99,7 @@ const char *pair_force_warning(const struct served_receiver *served, unsigned in
         paired |= port_is_paired(&ports[i]->settings);
     if (!paired)
         return NULL;
-    if (!standby->asked_at || clock_now() >= standby->asked_at + FOLLOW_SILENCE_MAX)
+    if (!standby_state_is_fresh(standby, clock_now()))
         return "no standby is following this box now; give the same command on the standby";
     return standby->takes_forces
                ? NULL

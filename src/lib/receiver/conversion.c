@@ -117,10 +117,13 @@ static struct graded graded(const struct receiver *receiver, struct place place,
 static void sense_filtered_input(struct receiver *receiver, struct place place) {
     double value = NAN;
     enum fault fault = measure_at(receiver, place, &value);
+    const struct mtl838d_sample *sample = &place.transmitter->sample;
+    const struct sensing sensing = {
+        graded(receiver, place, fault, value), sample->channels[place.channel].value, fault,
+        fault_is_of_sensor(fault) ||
+            (fault == FAULT_NO_COLD_JUNCTION && sample->cold_junction.unit == MTL838D_OPEN)};
     filter_sense(&receiver->filters[place.index], receiver->options->inputs[place.index].filters,
-                 real_input(receiver, place.index)->scaling.type, fault,
-                 graded(receiver, place, fault, value),
-                 place.transmitter->sample.channels[place.channel].value, receiver->now);
+                 real_input(receiver, place.index)->scaling.type, sensing, receiver->now);
 }
 
 /* It has been checked, but has no backup or damping of its own. */
@@ -129,11 +132,14 @@ static struct graded backup_of(const struct receiver *receiver, unsigned index) 
     if (other >= receiver->layout.input_count || receiver_is_forced(receiver, other))
         return (struct graded){GRADE_NONE, 0};
     const struct input *input = &receiver->inputs[other];
-    if (!input_types_measure_alike(input->scaling.type, receiver->inputs[index].scaling.type))
+    struct place place = place_of(receiver, other);
+    struct hardware_input source = hardware_input_at(receiver, place);
+    if (!input_types_measure_alike(input->scaling.type, receiver->inputs[index].scaling.type) ||
+        (source.scan && !hardware_gives_measurement(&source)))
         return (struct graded){GRADE_NONE, 0};
     const struct filter *filter = receiver_filter(receiver, other);
     return filter ? (struct graded){filter->grade, filter->checked}
-                  : graded(receiver, place_of(receiver, other), input->fault, input->measurement);
+                  : graded(receiver, place, input->fault, input->measurement);
 }
 
 static void serve_filtered_input(struct receiver *receiver, struct place place) {

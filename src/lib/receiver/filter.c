@@ -34,23 +34,22 @@ static bool has_quantities(const struct input_filters *keys, const struct input_
 }
 
 void filter_sense(struct filter *filter, const struct input_filters *keys,
-                  const struct input_type *type, enum fault fault, struct graded measured,
-                  double reading, usec_t now) {
-    if (measured.grade != GRADE_NONE && keys->has_valid && has_quantities(keys, type) &&
-        (measured.value < keys->valid[0] || measured.value > keys->valid[1])) {
-        fault = FAULT_NOT_VALID;
-        measured.grade = GRADE_NONE;
-    }
-    filter->sensor_fault = (uint8_t)fault;
-    filter->sensed_grade = (uint8_t)measured.grade;
-    if (measured.grade == GRADE_NONE) {
+                  const struct input_type *type, struct sensing sensing, usec_t now) {
+    double value = sensing.measured.value;
+    if (sensing.measured.grade != GRADE_NONE && keys->has_valid && has_quantities(keys, type) &&
+        (value < keys->valid[0] || value > keys->valid[1]))
+        sensing = (struct sensing){.fault = FAULT_NOT_VALID, .of_sensor = true};
+    filter->sensor_fault = (uint8_t)sensing.fault;
+    filter->of_sensor = sensing.of_sensor;
+    filter->sensed_grade = (uint8_t)sensing.measured.grade;
+    if (sensing.measured.grade == GRADE_NONE) {
         filter->changed_at = 0;
         return;
     }
-    filter->sensed = measured.value;
-    if (!filter->changed_at || (float)reading != filter->reading)
+    filter->sensed = value;
+    if (!filter->changed_at || (float)sensing.reading != filter->reading)
         filter->changed_at = now;
-    filter->reading = (float)reading;
+    filter->reading = (float)sensing.reading;
 }
 
 static void count_hidden(struct filter *filter, uint32_t *count, usec_t now) {
@@ -69,19 +68,36 @@ static usec_t end_of_open_delay(const struct filter *filter, const struct input_
 }
 
 static usec_t check_fault(struct filter *filter, const struct input_filters *keys, usec_t now) {
-    bool of_sensor = fault_is_of_sensor(filter->sensor_fault);
-    if (of_sensor) {
+    if (filter->of_sensor && filter->grade != GRADE_NONE && !filter->remembers) {
+        filter->before_fault = (float)filter->checked;
+        filter->remembers = true;
+    }
+    if (filter->of_sensor) {
         filter->fault_since = filter->fault_since ? filter->fault_since : now;
         filter->last_fault = filter->sensor_fault;
     }
     usec_t end = end_of_open_delay(filter, keys);
-    if (of_sensor && filter->grade != GRADE_NONE && now < end) {
+    if (filter->of_sensor && filter->grade != GRADE_NONE && now < end) {
         filter->grade = GRADE_STANDING;
         return end;
     }
     filter->grade = GRADE_NONE;
     filter->step_since = 0;
     return USEC_NEVER;
+}
+
+static usec_t spike_time(const struct input_filters *keys, usec_t scan_time) {
+    return keys->spike_ms ? keys->spike_ms * USEC_PER_MS
+                          : MAX(SPIKE_MS_DEFAULT * USEC_PER_MS, 2 * scan_time);
+}
+
+/* A loose wire can give nonsense as it makes contact. The way back from that is no step. */
+static bool is_step(struct filter *filter, const struct input_filters *keys, usec_t scan_time,
+                    usec_t now) {
+    if (filter->good_since && now >= filter->good_since + spike_time(keys, scan_time))
+        filter->remembers = false;
+    return filter->grade != GRADE_NONE && fabs(filter->sensed - filter->checked) > keys->spike &&
+           !(filter->remembers && fabs(filter->sensed - filter->before_fault) <= keys->spike);
 }
 
 /* Returns the end of the wait, or 0 once the step is to be believed. */
@@ -93,9 +109,8 @@ static usec_t hold_step(struct filter *filter, const struct input_filters *keys,
     filter->step_since = filter->step_since ? filter->step_since : now;
     if (filter->sensed_grade == GRADE_STANDING) /* nothing shows that it lasts */
         return USEC_NEVER;
-    usec_t time = keys->spike_ms ? keys->spike_ms * USEC_PER_MS
-                                 : MAX(SPIKE_MS_DEFAULT * USEC_PER_MS, 2 * scan_time);
-    usec_t end = MIN(filter->step_since + time, end_of_open_delay(filter, keys));
+    usec_t end =
+        MIN(filter->step_since + spike_time(keys, scan_time), end_of_open_delay(filter, keys));
     return now < end ? end : 0;
 }
 
@@ -103,15 +118,15 @@ usec_t filter_check(struct filter *filter, const struct input_filters *keys,
                     const struct input_type *type, usec_t scan_time, usec_t now) {
     if (filter->sensed_grade == GRADE_NONE)
         return check_fault(filter, keys, now);
-    bool is_step = filter->grade != GRADE_NONE && keys->spike > 0 && has_quantities(keys, type) &&
-                   fabs(filter->sensed - filter->checked) > keys->spike;
-    usec_t end = is_step ? hold_step(filter, keys, scan_time, now) : 0;
+    bool stepped =
+        keys->spike > 0 && has_quantities(keys, type) && is_step(filter, keys, scan_time, now);
+    usec_t end = stepped ? hold_step(filter, keys, scan_time, now) : 0;
     filter->grade = end && filter->fault_since ? GRADE_STANDING : filter->sensed_grade;
     if (end)
         return end;
     if (filter->fault_since && !filter->fault_shown)
         count_hidden(filter, &filter->faults, now);
-    else if (filter->step_since && !is_step)
+    else if (filter->step_since && !stepped)
         count_hidden(filter, &filter->spikes, now);
     filter->fault_since = filter->step_since = 0;
     filter->fault_shown = false;
@@ -140,10 +155,7 @@ void filter_serve(struct filter *filter, const struct input_filters *keys, struc
     filter->good_since = filter->grade != GRADE_FRESH ? 0
                          : filter->good_since         ? filter->good_since
                                                       : now;
-    if (wants_backup(filter, backup.grade, now) != filter->on_backup) {
-        filter->on_backup = !filter->on_backup;
-        filter->damped_at = 0;
-    }
+    filter->on_backup = wants_backup(filter, backup.grade, now);
     filter->drifting = keys->drift_limit > 0 && filter->grade == GRADE_FRESH &&
                        backup.grade == GRADE_FRESH && has_quantities(keys, type) &&
                        fabs(filter->checked - backup.value) > keys->drift_limit;
@@ -162,17 +174,19 @@ void filter_serve(struct filter *filter, const struct input_filters *keys, struc
 }
 
 /*
- * A safety drive is no measurement, so its alarm does not wait. Nor does one that is there with the
- * first value, or a restart would clear an alarm that stands.
+ * A safety drive is no measurement. Its alarm does not wait, and it does not end another's wait, or
+ * a flickering sensor could put that off for ever. An alarm that is there with the first value does
+ * not wait either, or a restart would clear one that stands.
  */
 void filter_delay_alarms(struct filter *filter, const struct input_filters *keys,
                          const bool before[ALARM_COUNT], struct input *input, usec_t now) {
-    bool driven = !filter->damped_at && input->scaling.safety != SAFETY_OFF;
+    if (!filter->damped_at && input->scaling.safety != SAFETY_OFF)
+        return;
     for (enum alarm alarm = ALARM_HIGH; alarm <= ALARM_LOW; alarm++) {
         usec_t *since = &filter->passed_since[alarm];
-        bool waits = input->alarms[alarm] && !before[alarm] && !driven && filter->has_served;
-        *since = !waits ? 0 : *since ? *since : now;
-        if (waits && now < *since + keys->alarm_delay_ms * USEC_PER_MS)
+        *since = !input->alarms[alarm] ? 0 : *since ? *since : now;
+        if (!before[alarm] && filter->has_served &&
+            now < *since + keys->alarm_delay_ms * USEC_PER_MS)
             input->alarms[alarm] = false;
     }
     filter->has_served |= filter->damped_at != 0;

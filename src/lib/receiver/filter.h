@@ -23,6 +23,14 @@ struct graded {
     double value;
 };
 
+/* What conversion gave. */
+struct sensing {
+    struct graded measured;
+    double reading; /* which it was converted from */
+    enum fault fault;
+    bool of_sensor; /* the fault is its sensor's, or that of its cold junction's sensor */
+};
+
 struct filter {     /* starts as zero */
     double sensed;  /* the last measurement, as it came */
     double checked; /* the last that was believed */
@@ -31,21 +39,21 @@ struct filter {     /* starts as zero */
     usec_t passed_since[2];                                            /* by enum alarm */
     float reading;                                                     /* as of `changed_at` */
     float largest_step;      /* of the spike that is being held back, or of the last */
+    float before_fault;      /* `checked`, while `remembers` */
     uint32_t spikes, faults; /* that were hidden from the master */
     uint32_t hidden_at_s[INTERMITTENT_COUNT]; /* the latest of those first */
     uint8_t sensor_fault, last_fault;         /* enum fault: now, and the last that was hidden */
     uint8_t sensed_grade, grade;              /* enum grade, of `sensed` and of `checked` */
-    bool fault_shown : 1, on_backup : 1, drifting : 1, has_served : 1;
+    bool of_sensor : 1, remembers : 1, fault_shown : 1, on_backup : 1, drifting : 1, has_served : 1;
 };
 
 /* Keeps only the counts, so that the next measurement is believed as it is. */
 void filter_start_afresh(struct filter *filter);
 void filter_forget_counts(struct filter *filter);
 
-/* 1. Takes what conversion gave, and applies `valid`. `reading` is what it was converted from. */
+/* 1. Applies `valid`. */
 void filter_sense(struct filter *filter, const struct input_filters *keys,
-                  const struct input_type *type, enum fault fault, struct graded measured,
-                  double reading, usec_t now);
+                  const struct input_type *type, struct sensing sensing, usec_t now);
 
 /* 2. Applies `open_delay_ms` and `spike`. Returns when it must be called again. */
 usec_t filter_check(struct filter *filter, const struct input_filters *keys,

@@ -184,6 +184,18 @@ enum fault hardware_measure(const struct hardware_input *source, const struct sc
     return fault;
 }
 
+bool hardware_gives_measurement(const struct hardware_input *source) {
+    if (source->channel >= transmitter_of(source->scan).channels)
+        return false;
+    unsigned index = unit_index(source, source->channel);
+    struct scaling theirs = unit_scaling(source, source->channel);
+    double output = output_of(source->scan, index);
+    return has_alarm(source->scan, ALARM_OPEN, index) ||
+           (isfinite(undo(&theirs, output)) &&
+            (theirs.type->kind == KIND_SWITCH ||
+             !end_of_range(database_format(&source->scan->database), output)));
+}
+
 static bool same_parameter(const struct hardware_input *source, enum parameter parameter) {
     unsigned theirs = parameter_register(parameter, unit_index(source, source->channel));
     return memcmp(source->database->holding + parameter_register(parameter, source->index),

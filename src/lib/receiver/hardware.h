@@ -47,6 +47,12 @@ enum fault hardware_measure(const struct hardware_input *source, const struct sc
                             double *measurement);
 
 /*
+ * False for an output that is right only for its own input: one at the end of the unit's range, or
+ * one that can be passed on but not undone. True for a sensor's fault, which has its own alarm.
+ */
+bool hardware_gives_measurement(const struct hardware_input *source);
+
+/*
  * Where both scale the input alike, gives it the unit's output and alarms, and returns the unit's
  * words. Those are then right even where we have misread the manual. Else NULL.
  */

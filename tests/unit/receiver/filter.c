@@ -305,6 +305,54 @@ TEST(three_in_ten_minutes_are_intermittent_and_no_change_is_frozen) {
     assert_false(filter_is_intermittent(&filters[0], receiver.now));
 }
 
+TEST(the_way_back_from_nonsense_after_a_fault_is_no_step) {
+    start((struct input_filters){.spike = 40, .spike_ms = 3000});
+    give(0, OPEN);
+    give(0, 900);
+    wait_ms(250);
+    give(0, 101);
+    assert_true(value() == 101);
+    give(0, 900);
+    wait_ms(3000);
+    give(0, 101);
+    assert_true(value() == 900);
+}
+
+TEST(an_open_cold_junction_is_ridden_out_too) {
+    start((struct input_filters){.open_delay_ms = 1000});
+    transmitters[0].sample.channels[0] = (struct mtl838d_reading){MTL838D_MILLIVOLT, 4.096};
+    transmitters[0].sample.cold_junction = (struct mtl838d_reading){MTL838D_CELSIUS, 0};
+    scan(0);
+    transmitters[0].sample.cold_junction.unit = MTL838D_OPEN;
+    scan(0);
+    assert_false(has(ALARM_OPEN));
+    assert_near(value(), 100, 0.05);
+    wait_ms(1000);
+    assert_true(has(ALARM_OPEN));
+}
+
+TEST(a_flickering_sensor_does_not_put_its_alarm_off) {
+    start((struct input_filters){.alarm_delay_ms = 1500});
+    database_set_input(&database, 0, &input_types[9], SAFETY_DOWNSCALE);
+    receiver_configure(&receiver, &database, &options);
+    for (unsigned second = 0; second < 4; second++) {
+        give(0, 200);
+        assert_int_equal(has(ALARM_HIGH), second >= 2);
+        wait_ms(900);
+        give(0, OPEN);
+        wait_ms(100);
+    }
+}
+
+TEST(the_damping_goes_on_through_a_change_to_the_backup) {
+    start((struct input_filters){.backup = 2, .damping_ms = 5000});
+    give(1, 200);
+    give(0, OPEN);
+    assert_true(value() == 100);
+    wait_ms(5000);
+    assert_near(value(), 163.2121, 1e-4);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_measurement_outside_valid_is_a_sensor_fault),
@@ -322,6 +370,10 @@ int main(void) {
         cmocka_unit_test(a_backup_serves_until_the_inputs_own_sensor_has_been_good_for_ten_seconds),
         cmocka_unit_test(a_backups_backup_and_a_forced_backup_are_never_used),
         cmocka_unit_test(three_in_ten_minutes_are_intermittent_and_no_change_is_frozen),
+        cmocka_unit_test(the_way_back_from_nonsense_after_a_fault_is_no_step),
+        cmocka_unit_test(an_open_cold_junction_is_ridden_out_too),
+        cmocka_unit_test(a_flickering_sensor_does_not_put_its_alarm_off),
+        cmocka_unit_test(the_damping_goes_on_through_a_change_to_the_backup),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

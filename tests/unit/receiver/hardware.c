@@ -271,6 +271,24 @@ TEST(a_limit_that_differs_is_ours_and_the_other_is_the_units) {
                 receiver.inputs[0].alarms[ALARM_LOW]);
 }
 
+TEST(an_output_at_the_end_of_the_units_range_is_no_backup) {
+    static struct filter filters[INPUT_COUNT];
+    memset(&options, 0, sizeof options);
+    options.inputs[1].filters = &(struct input_filters){&input_types[TYPE_K], .backup = 1};
+    set_up(&theirs, TWOS_16, TYPE_K, 200);
+    database_set_input(&theirs, 1, &input_types[TYPE_K], SAFETY_UPSCALE);
+    ours = theirs;
+    start_with(20000);
+    receiver.filters = filters;
+    receiver_set_time(&receiver, USEC_PER_S);
+    unit.image[IMAGE_ALARMS + 2 * ALARM_OPEN] = 0x4000;
+    scan();
+    assert_true(output(1) == 100 && !receiver.inputs[1].alarms[ALARM_OPEN]);
+    unit.image[IMAGE_VALUES] = 32767;
+    scan();
+    assert_true(output(0) == 32767 && !is_open() && receiver.inputs[1].alarms[ALARM_OPEN]);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(equal_settings_give_the_units_words_whatever_they_are),
@@ -280,6 +298,7 @@ int main(void) {
         cmocka_unit_test(millivolts_and_ohms_serve_other_types_and_are_compensated_once),
         cmocka_unit_test(a_drive_or_a_held_value_is_not_taken_for_a_measurement),
         cmocka_unit_test(a_limit_that_differs_is_ours_and_the_other_is_the_units),
+        cmocka_unit_test(an_output_at_the_end_of_the_units_range_is_no_backup),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
