@@ -195,15 +195,15 @@ void server_apply_field(struct server *server, struct loaded_config *loaded) {
         if (!receivers[configuration->receivers[i].address])
             added[i] = served_receiver_new(&configuration->receivers[i]);
 
+    bool edited[ADDRESS_MAX + 1] = {0};
     bool *wanted = server->state_folder.in_service;
     memset(wanted, false, sizeof server->state_folder.in_service);
     for (size_t i = 0; i < configuration->receiver_count; i++) {
         const struct receiver_settings *settings = &configuration->receivers[i];
         wanted[settings->address] = true;
         if (receivers[settings->address]) {
-            if (served_receiver_reconfigure(receivers[settings->address], settings,
-                                            loaded->lost_writes))
-                warn_of_follow(server, receivers[settings->address], &loaded->diagnostics);
+            edited[settings->address] = served_receiver_reconfigure(receivers[settings->address],
+                                                                    settings, loaded->lost_writes);
         } else if (added[i]) {
             served_receiver_init(added[i], &server->write_context, &server->sources, settings,
                                  &loaded->stored[i], loaded->lost_writes);
@@ -226,6 +226,9 @@ void server_apply_field(struct server *server, struct loaded_config *loaded) {
     for (size_t i = 0; i < configuration->port_count; i++)
         has_paired_port |= port_is_paired(&configuration->ports[i]);
     standby_review(&server->standby, &server->port_context, has_paired_port);
+    for (unsigned address = 1; address <= ADDRESS_MAX; address++)
+        if (edited[address])
+            warn_of_follow(server, receivers[address], &loaded->diagnostics);
     state_folder_mark_removed(&server->state_folder);
 }
 
