@@ -318,6 +318,9 @@ Once both boxes of a pair are upgraded, a following standby compares the keys
 that have no register. Run *mtl838ctl status* on it: some differences keep it from
 answering. See the guide standby.md.
 
+*mtl838ctl push* now listens for 3 seconds first, refuses a line that has a master,
+and saves the unit's former settings in a file.
+
 A WAGO 750-458 now has its own profile, "wago-750-458". If you use the example
 for keepalived, copy its _mtl838d-health_ again.
 

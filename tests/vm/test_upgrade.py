@@ -1,4 +1,4 @@
-"""A box that runs the first release is upgraded. Each test goes on from the last."""
+"""A box that runs an earlier release is upgraded. Each test goes on from the last."""
 
 import re
 
@@ -7,7 +7,6 @@ import pytest
 from guest import IMAGES
 from support.wire import wait_until
 
-FIRST = IMAGES / "first-release"
 INSTANCE = '''
     ports = ( { name = "A"; device = "/dev/ttyUSB0"; baud = 9600; } );
     sources = ( { name = "mine"; plugin = "constant"; millivolts = 7; } );
@@ -31,7 +30,7 @@ def read_all(guest):
 
 
 def build_plugin(rig, package):
-    """The first release's example, against the header in its package."""
+    """That release's example, against the header in its package."""
     assert rig.run("dpkg-deb", "--extract", package, "first").returncode == 0
     result = rig.run("cc", "-shared", "-fPIC", "-Ifirst/usr/include", "-o", "constant.so",
                      "first/usr/share/doc/mtl838d/example-plugin.c", "-lconfig", "-lsystemd")
@@ -39,12 +38,17 @@ def build_plugin(rig, package):
     return (rig.folder / "constant.so").read_bytes()
 
 
+@pytest.fixture(scope="module", params=["0.1.0", "0.2.0"])
+def release(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def before(guest):
-    """What the masters read from the first release. Its own configuration file is not edited."""
-    guest.install(FIRST, "mtl838d")
-    assert guest.run("mtl838d --version") == "mtl838d 0.1.0"
-    plugin = build_plugin(guest.rig, next(FIRST.glob("mtl838d_*.deb")))
+def before(guest, release):
+    """What the masters read from that release. Its own configuration file is not edited."""
+    guest.install(IMAGES / release, "mtl838d")
+    assert guest.run("mtl838d --version") == f"mtl838d {release}"
+    plugin = build_plugin(guest.rig, next((IMAGES / release).glob("mtl838d_*.deb")))
     guest.put("$(echo /usr/lib/*/mtl838d)/constant.so", plugin)
     guest.put("/etc/mtl838d/own.conf", INSTANCE)
     guest.plug_usb("usb")
@@ -59,12 +63,12 @@ def before(guest):
     return registers
 
 
-def test_the_masters_read_the_same_registers(guest, before):
+def test_the_masters_read_the_same_registers(guest, release, before):
     guest.install(IMAGES / "package", "mtl838d")
     for option in ("", "--instance own"):
         running = re.search(r'"version": *"(.*?)"', guest.attempt(
             f"mtl838ctl {option} --json status")[1])[1]
-        assert running != "0.1.0" and guest.run("mtl838d --version") == f"mtl838d {running}"
+        assert running != release and guest.run("mtl838d --version") == f"mtl838d {running}"
     assert read_all(guest) == before
 
 
