@@ -48,6 +48,7 @@ daemon_sources = files(
   'served_receiver/primary.c',
   'served_receiver/primary_settings.c',
   'served_receiver/served_receiver.c',
+  'served_receiver/transmitters.c',
   'served_receiver/unread_extremes.c',
   'served_receiver/write_queue.c',
   'server.c',

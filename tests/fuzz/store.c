@@ -1,9 +1,20 @@
 /* A stored file, as it comes and with its CRC put right. */
 #include "fuzz.h"
 #include "hook.h"
-#include "store/record.h"
+#include "store/unit_record.h"
+
+static void check_units(const uint8_t *bytes, size_t size) {
+    uint8_t again[RECORD_CONTENT_AT + UNIT_ENTRY_SIZE];
+    for (int index = 0; index < unit_record_check(bytes, size); index++) {
+        struct unit_entry entry = unit_record_get(bytes, (size_t)index);
+        unit_record_put(again, 0, &entry);
+        REQUIRE(memcmp(again + RECORD_CONTENT_AT,
+                       bytes + RECORD_CONTENT_AT + index * UNIT_ENTRY_SIZE, UNIT_ENTRY_SIZE) == 0);
+    }
+}
 
 static void check(const uint8_t *bytes, size_t size) {
+    check_units(bytes, size);
     struct record record;
     uint32_t version;
     if (record_decode(bytes, size, &record, &version) < 0)

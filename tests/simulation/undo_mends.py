@@ -66,7 +66,7 @@ MENDS = [
      "bool adopted = found->kind != STORED_NOTHING", "bool adopted = false"),
     ("a force outlasts a download", "daemon/served_receiver/forces.c",
      "(by_file && !force->suspended_at)", "true"),
-    ("a transmitter outlasts a download", "daemon/served_receiver/served_receiver.c",
+    ("a transmitter outlasts a download", "daemon/served_receiver/transmitters.c",
      "else if (by_file)", "else"),
     ("the deadband follows a rescaling", "lib/receiver/input.c",
      "if (!own->deadband_has_unit)", "if (true)"),

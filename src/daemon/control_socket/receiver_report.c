@@ -39,18 +39,18 @@ void snapshot_take(struct snapshot *snapshot, const struct served_receiver *serv
     memcpy(snapshot->statistics, served->statistics, sizeof snapshot->statistics);
     snapshot->worn_register = wear_register(&served->write_queue.wear, clock_now());
     for (unsigned position = 0; position < TRANSMITTER_COUNT; position++) {
-        const struct subscription *subscription = &served->subscriptions[position];
+        const struct subscription *subscription = &served->transmitters.subscriptions[position];
         const struct layout_entry *entry = &served->model.layout.transmitters[position];
         snapshot->receiver.transmitters[position].hardware = NULL; /* the loop goes on using it */
         snapshot->ages[position] = age_of(subscription_heard_at(subscription));
         for (unsigned channel = 0; channel < entry->channels; channel++)
             snapshot->input_ages[entry->first_input + channel] =
                 age_of(subscription_read_at(subscription, channel));
-        open_reason_of_cold_junction(&served->model, served->subscriptions, position,
+        open_reason_of_cold_junction(&served->model, served->transmitters.subscriptions, position,
                                      snapshot->cold_junction_reasons[position]);
     }
     for (unsigned index = 0; index < INPUT_COUNT; index++)
-        open_reason_of_input(&served->model, served->subscriptions, index,
+        open_reason_of_input(&served->model, served->transmitters.subscriptions, index,
                              snapshot->input_reasons[index]);
 }
 

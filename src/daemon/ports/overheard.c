@@ -63,8 +63,8 @@ static struct shadow *shadow_of(struct served_receiver *served) {
 static usec_t lag_of(const struct served_receiver *served) {
     usec_t lag = 0;
     for (unsigned position = 0; position < served->model.layout.count; position++) {
-        const struct source *source =
-            source_set_find(served->sources, served->settings.bindings[position].source);
+        const struct source *source = source_set_find(served->transmitters.sources,
+                                                      served->settings.bindings[position].source);
         usec_t period = source ? field_lines_period(&source->lines, clock_now()) : 0;
         if (period > 0)
             lag = MAX(lag, MIN(period + period / 4, source->cache.stale_after));

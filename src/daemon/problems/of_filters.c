@@ -50,7 +50,7 @@ static void find_with_backup(struct search *search, const struct filter *filter,
             backup);
     if (!filter->on_backup)
         return;
-    open_reason_of_input(&served->model, served->subscriptions, search->input, reason);
+    open_reason_of_input(&served->model, served->transmitters.subscriptions, search->input, reason);
     add(search, PROBLEM_ON_BACKUP, "it runs on its backup, %s: %s", backup, reason);
 }
 

@@ -65,7 +65,7 @@ static void add_input_notice(struct search *search, const struct served_receiver
                                     .receiver = subject.receiver,
                                     .input = subject.input},
                    name);
-    open_reason_of_input(&served->model, served->subscriptions, input, reason);
+    open_reason_of_input(&served->model, served->transmitters.subscriptions, input, reason);
     problem_affects(search->table,
                     problem_add(search->table, kind, 0, subject, "%s: %s", name, reason), 1);
 }
@@ -106,7 +106,7 @@ static void find_at_transmitter(struct search *search, const struct served_recei
                             cause, subject, "receiver %u: transmitter %u %s", subject.receiver,
                             position + 1, failed ? "has failed" : "has not reported yet");
         problem_explain(search->table, cause,
-                        subscription_failure(&served->subscriptions[position]));
+                        subscription_failure(&served->transmitters.subscriptions[position]));
     }
     for (unsigned channel = 0; channel < entry->channels; channel++)
         find_at_input(search, served, entry->first_input + channel, source, cause);
@@ -166,7 +166,7 @@ static void find_in_database(struct search *search, const struct served_receiver
 static void find_unit_difference(struct problem_table *table,
                                  const struct served_receiver *served) {
     const struct receiver *model = &served->model;
-    const struct hardware_scan *scan = served->hardware[0];
+    const struct hardware_scan *scan = served->transmitters.hardware[0];
     if (!scan || scan->position != 0 || database_same_settings(&model->database, &scan->database))
         return;
     struct change first;

@@ -1,8 +1,5 @@
 #include "daemon/served_receiver/served_receiver.h"
 
-#include "config/sensors.h"
-#include "config/terminals.h"
-#include "config/warnings.h"
 #include "receiver/edit.h"
 #include "store/identity.h"
 #include "store/upgrade.h"
@@ -10,104 +7,20 @@
 #include <errno.h>
 #include <string.h>
 
-/* The longer of what was measured, and of what its source has stated. */
-static usec_t scan_time_of(const struct served_receiver *served, unsigned position,
-                           usec_t measured) {
-    const struct layout_entry *entry = &served->model.layout.transmitters[position];
-    for (unsigned channel = 0; served->model.filters && channel < entry->channels; channel++) {
-        const struct terminal *terminal =
-            served->settings.entries[entry->first_input + channel].terminal;
-        measured = MAX(measured, terminal ? terminal->scan_ms * USEC_PER_MS : 0);
-    }
-    return measured;
-}
-
-static void give_to_model(struct served_receiver *served, unsigned position,
-                          const struct transmitter *transmitter) {
-    struct hardware_scan **copy = &served->hardware[position];
-    struct transmitter own = *transmitter;
-    own.scan_time = scan_time_of(served, position, own.scan_time);
-    if (own.hardware) { /* it must outlast its source, which a reload can replace */
-        if (*copy || (*copy = malloc(sizeof **copy)))
-            **copy = *own.hardware;
-        else
-            own.state = TRANSMITTER_FAILED;
-        own.hardware = *copy;
-    }
-    receiver_set_time(&served->model, clock_now());
-    receiver_set_transmitter(&served->model, position, &own);
-    if (!own.hardware && own.state != TRANSMITTER_FAILED)
-        free_pointer(copy);
-}
-
 static void note_values(struct served_receiver *served, unsigned position) {
     unread_extremes_update(&served->unread_extremes, &served->model, position);
     input_statistics_update(served->statistics, &served->model, position);
 }
 
-static void on_transmitter(struct subscription *subscription, const struct transmitter *transmitter,
-                           const char *reason) {
-    struct served_receiver *served = subscription->userdata;
-    unsigned position = (unsigned)(subscription - served->subscriptions);
-    give_to_model(served, position, transmitter);
-    if (transmitter->state == TRANSMITTER_AWAITED)
-        return;
+static void on_heard(void *userdata, unsigned position, const char *reason) {
+    struct served_receiver *served = userdata;
     note_values(served, position);
     change_log_transmitter(&served->change_log, position, reason);
     change_log_update(&served->change_log);
 }
 
-static void drop_transmitter(struct served_receiver *served, unsigned position) {
-    subscription_cancel(&served->subscriptions[position]);
-    give_to_model(served, position, &(struct transmitter){0});
-}
-
-static struct expected_sensor on_sensor_asked(const struct subscription *subscription,
-                                              unsigned channel) {
-    const struct served_receiver *served = subscription->userdata;
-    const struct receiver_settings *settings = &served->settings;
-    const struct layout_entry *transmitter =
-        &served->model.layout.transmitters[subscription - served->subscriptions];
-    if (channel >= transmitter->channels)
-        return (struct expected_sensor){0};
-    unsigned index = transmitter->first_input + channel;
-    const struct input_type *type = served->model.inputs[index].scaling.type;
-    const struct input_options *options = &settings->options.inputs[index];
-    struct expected_sensor sensor = {.tag = options->label};
-    if (type->kind == KIND_THERMOCOUPLE)
-        sensor.thermocouple = THERMOCOUPLE_LETTERS[type->thermocouple];
-    unsigned intended = settings->intended | settings->entries[index].intended;
-    if (!options->spare && !(intended & DOUBT_BIT(DOUBT_WRONG_SENSOR)))
-        sensor.name = sensor_name(type, options->rtd_curve);
-    return sensor;
-}
-
-static void subscribe(struct served_receiver *served, unsigned position, bool may_wait) {
-    static const struct transmitter failed = {.state = TRANSMITTER_FAILED};
-    const struct receiver *receiver = &served->model;
-    const struct binding *binding = &served->settings.bindings[position];
-    struct subscription *subscription = &served->subscriptions[position];
-    subscription->expected = (struct mtl838d_transmitter){
-        receiver->layout.transmitters[position].type, database_line_frequency(&receiver->database)};
-    if (subscription->entry)
-        return;
-    struct source *source = source_set_find(served->sources, binding->source);
-    bool same_inputs = receiver->transmitters[position].state != TRANSMITTER_AWAITED;
-    if (!source ||
-        sample_cache_subscribe(&source->cache, binding->number, subscription, same_inputs) < 0)
-        on_transmitter(subscription, &failed, "the configuration gives it no source");
-    else if (!may_wait && receiver->transmitters[position].state == TRANSMITTER_AWAITED)
-        on_transmitter(subscription, &failed, "it has not been heard yet");
-}
-
-/* A master's download drops a transmitter for a while, and should find it live afterwards. */
 static void follow_layout(struct served_receiver *served, bool by_file) {
-    for (unsigned position = 0; position < TRANSMITTER_COUNT; position++) {
-        if (position < served->model.layout.count)
-            subscribe(served, position, by_file);
-        else if (by_file)
-            drop_transmitter(served, position);
-    }
+    transmitters_follow_layout(&served->transmitters, by_file);
     change_log_update(&served->change_log);
 }
 
@@ -151,7 +64,7 @@ static void take_settings(struct served_receiver *served, const struct receiver_
         const struct binding *before = &served->settings.bindings[position],
                              *after = &settings->bindings[position];
         if (before->number != after->number || strcmp(before->source, after->source) != 0)
-            drop_transmitter(served, position);
+            transmitters_drop(&served->transmitters, position);
     }
     for (unsigned index = 0; index < INPUT_COUNT; index++) {
         const struct input_options *before = &served->settings.options.inputs[index],
@@ -161,10 +74,10 @@ static void take_settings(struct served_receiver *served, const struct receiver_
             reset_statistics(served, index);
         /* Its source has restarted too, so its last sample may be of another sensor, or of none. */
         int position = layout_position(&receiver->layout, index);
-        if (position >= 0 && !served->subscriptions[position].entry &&
+        if (position >= 0 && !served->transmitters.subscriptions[position].entry &&
             (renamed || before->spare != after->spare ||
              receiver->inputs[index].scaling.type != database_input_type(database, index)))
-            drop_transmitter(served, (unsigned)position);
+            transmitters_drop(&served->transmitters, (unsigned)position);
     }
     /* As bytes, which can only err towards converting once more. */
     const void *options_before = &served->settings.options, *options_after = &settings->options;
@@ -412,13 +325,12 @@ void served_receiver_init(struct served_receiver *served, const struct write_con
                           const struct receiver_settings *settings, const struct stored *stored,
                           json_t *lost) {
     served->settings = *settings;
-    served->sources = sources;
     served->standby.started_at = clock_now();
     for (unsigned index = 0; index < INPUT_COUNT; index++)
         input_statistics_reset(&served->statistics[index]);
     served->change_log = (struct change_log){.settings = &served->settings,
                                              .receiver = &served->model,
-                                             .subscriptions = served->subscriptions};
+                                             .subscriptions = served->transmitters.subscriptions};
     served->write_queue = (struct write_queue){.settings = &served->settings,
                                                .model = &served->model,
                                                .change_log = &served->change_log,
@@ -428,9 +340,12 @@ void served_receiver_init(struct served_receiver *served, const struct write_con
                                                .applied = on_applied,
                                                .userdata = served};
     write_queue_init(&served->write_queue, context);
-    for (unsigned position = 0; position < TRANSMITTER_COUNT; position++)
-        served->subscriptions[position] = (struct subscription){
-            .notify = on_transmitter, .sensor = on_sensor_asked, .userdata = served};
+    served->transmitters = (struct transmitters){.settings = &served->settings,
+                                                 .model = &served->model,
+                                                 .sources = sources,
+                                                 .heard = on_heard,
+                                                 .userdata = served};
+    transmitters_init(&served->transmitters);
     served->forces = (struct forces){.model = &served->model,
                                      .change_log = &served->change_log,
                                      .context = &served->write_queue.context};
@@ -443,10 +358,7 @@ void served_receiver_free(struct served_receiver *served) {
     write_queue_clear(&served->write_queue);
     change_log_tick(&served->change_log, USEC_NEVER);
     forces_clear(&served->forces);
-    for (unsigned position = 0; position < TRANSMITTER_COUNT; position++) {
-        subscription_cancel(&served->subscriptions[position]);
-        free(served->hardware[position]);
-    }
+    transmitters_clear(&served->transmitters);
     unread_extremes_forget(&served->unread_extremes);
     free(served->model.filters);
     free(served->primary);
@@ -457,7 +369,7 @@ void served_receiver_free(struct served_receiver *served) {
 void served_receiver_catch_up(struct served_receiver *served) {
     usec_t now = clock_now();
     for (unsigned position = 0; position < TRANSMITTER_COUNT; position++)
-        subscription_check_age(&served->subscriptions[position], now);
+        subscription_check_age(&served->transmitters.subscriptions[position], now);
     if (!receiver_advance(&served->model, clock_now()))
         return;
     for (unsigned position = 0; position < served->model.layout.count; position++)
@@ -477,8 +389,9 @@ void served_receiver_tick(struct served_receiver *served, usec_t now) {
         write_queue_save_soon(queue);
     }
     for (unsigned position = served->model.layout.count; position < TRANSMITTER_COUNT; position++)
-        if (served->subscriptions[position].entry && now >= queue->written_at + DOWNLOAD_PAUSE_MAX)
-            drop_transmitter(served, position);
+        if (served->transmitters.subscriptions[position].entry &&
+            now >= queue->written_at + DOWNLOAD_PAUSE_MAX)
+            transmitters_drop(&served->transmitters, position);
     served_receiver_catch_up(served);
     served_receiver_copy_primary(served); /* in case the disk failed it */
     if (served->settings.former_inputs && queue->length == 0) {

@@ -3,9 +3,9 @@
 
 #include "daemon/served_receiver/forces.h"
 #include "daemon/served_receiver/input_statistics.h"
+#include "daemon/served_receiver/transmitters.h"
 #include "daemon/served_receiver/unread_extremes.h"
 #include "daemon/served_receiver/write_queue.h"
-#include "daemon/sources/source.h"
 
 struct shadow;
 
@@ -23,9 +23,7 @@ struct served_receiver {
     struct shadow *shadow; /* NULL until a listening port hears a request for it */
     struct input_statistics statistics[INPUT_COUNT];
     unsigned times_configured; /* tells a client that its copy of the settings is old */
-    const struct source_set *sources;
-    struct subscription subscriptions[TRANSMITTER_COUNT];
-    struct hardware_scan *hardware[TRANSMITTER_COUNT]; /* the last of each, or NULL */
+    struct transmitters transmitters;
 };
 
 /* Only takes the memory, so that many can be made before any is started. NULL without it. */

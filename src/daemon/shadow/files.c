@@ -62,7 +62,8 @@ static uint64_t settings_fingerprint(const struct served_receiver *served) {
     }
     for (unsigned position = 0; position < database_layout(&settings->database).count; position++) {
         const struct binding *binding = &settings->bindings[position];
-        const struct source *source = source_set_find(served->sources, binding->source);
+        const struct source *source =
+            source_set_find(served->transmitters.sources, binding->source);
         sum = add_text(add_text(sum, binding->source), source ? source->settings.plugin : "");
         sum = add_number(sum, binding->number);
     }

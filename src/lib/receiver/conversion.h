@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "receiver/receiver.h"
+#include "receiver/model.h"
 
 /* `positions` has a bit for each transmitter, from the lowest. */
 void convert_transmitters(struct receiver *receiver, unsigned positions);
