@@ -689,7 +689,8 @@ a *push* first. The input has its open alarm in these cases:
   plain millivolts or ohms serves any type that is converted from those.
 - The unit's gain is 0, or its scaling does not decode.
 - The unit's output is at the end of its format's range, and the receiver's
-  output would not be.
+  output would not be. Or the receiver has a limit beyond that end, and the
+  unit's own alarm does not tell whether it has been passed.
 
 The daemon reads each unit's CHECKSUM with its values. When that changes, it
 reads the settings before it uses another value, which takes 1.1 s at 9600 baud.
@@ -697,7 +698,8 @@ A transmitter with a new scaling waits for one of the unit's own scans as well.
 Meanwhile the last values stand, up to *stale_after_ms*. So a master that
 changes a unit's settings every few seconds, or those of many units at once, can
 make their transmitters fail. They also fail, after the grace time, while the
-unit's CONFIRM gate is closed.
+unit's CONFIRM gate is closed, or while a register from 40016 to 40064 has a value
+that the manual does not define. *status* names that register.
 
 At the first start, each receiver is silent until its unit's settings have been
 read. The daemon stores them, and after a restart it uses them at once if the
@@ -706,8 +708,8 @@ does so once an hour. A change that leaves CHECKSUM as it was goes unnoticed
 until then.
 
 A unit takes one read in each round. In IEEE it takes two, or three if it has
-more than 25 inputs, so that each value is read together with its alarms. Keep a
-round under a third of *stale_after_ms*. A reading's age does not include the
+more than 25 inputs, so that each value is read together with its alarms. Those
+three need 1200 baud or more. Keep a round under a third of *stale_after_ms*. A reading's age does not include the
 unit's own scan, which takes about 1 s for each MTL831B.
 
 ## The iio plugin

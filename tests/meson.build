@@ -32,7 +32,7 @@ endforeach
 subdir('bench')
 subdir('simulation')
 
-foreach name, plugin : {'lost_modules': 'common', 'transmitter_scan': 'highway'}
+foreach name, plugin : {'lost_modules': 'common', 'transmitter_scan': 'highway', 'unit': 'mtl838b'}
   test(
     'plugins' / name,
     executable(

@@ -6,6 +6,7 @@
 
 /* An input as a master was given it, under one version of its settings. */
 struct filtered {
+    bool has_filters; /* else the calls below are not for it */
     const struct poll *poll;
     unsigned slot;
     const struct settings *settings;

@@ -43,11 +43,13 @@ static double tolerance_of(const struct settings *settings) {
     return is_switch ? 0.01 : TOLERANCE_C + 0.5 / counts_per_degree(settings);
 }
 
-/* Its `poll` is NULL for an input that has no filters. */
 static struct filtered filtered_of(const struct served *served, const struct settings *settings) {
-    bool has_filters = design.filters && sensor_kind(settings->sensor) != SENSOR_SWITCH;
-    return (struct filtered){has_filters ? served->poll : NULL, served->slot, settings,
-                             served->output, tolerance_of(settings)};
+    return (struct filtered){design.filters && sensor_kind(settings->sensor) != SENSOR_SWITCH,
+                             served->poll,
+                             served->slot,
+                             settings,
+                             served->output,
+                             tolerance_of(settings)};
 }
 
 /* `sign` is 1 for the high alarm and -1 for the low. */
@@ -56,7 +58,7 @@ static bool alarm_fits(const struct served *served, const struct settings *setti
     double limit = sign > 0 ? settings->high : settings->low, slack = 1.5;
     double beyond = sign * (served->output - limit);
     struct filtered filtered = filtered_of(served, settings);
-    bool delayed = filtered.poll && !forced;
+    bool delayed = filtered.has_filters && !forced;
     if (sign > 0 ? served->high : served->low)
         return beyond >= -DEADBAND_C * counts_per_degree(settings) - slack &&
                !(delayed && filters_forbid_alarm(&filtered, limit, sign));
@@ -87,7 +89,7 @@ static bool is_driven_or_held(const struct served *served, const struct settings
         return output <= MAX(output_lowest(), settings_output(settings, -200));
     struct filtered filtered = filtered_of(served, settings);
     return output == 0 || output >= output_highest() ||
-           (filtered.poll && filters_explain_held_value(&filtered)) ||
+           (filtered.has_filters && filters_explain_held_value(&filtered)) ||
            fabs(celsius - sensor_band(sensor) - BAND_WIDTH / 2) <=
                BAND_WIDTH / 2 + tolerance_of(settings) ||
            had_trouble(served->poll->side, TROUBLE_OTHER_MASTER, 0);
@@ -107,7 +109,8 @@ static bool explains(const struct served *served, const struct settings *setting
     if (!served->may_be_free)
         return OBJECT(objection, "force-lost", "it should have its force");
     struct filtered filtered = filtered_of(served, settings);
-    bool on_backup = filtered.poll && !served->open && filters_explain_backups_value(&filtered);
+    bool on_backup =
+        filtered.has_filters && !served->open && filters_explain_backups_value(&filtered);
     if (served->open || served->failed) {
         const char *rule =
             flag_without_cause(served->poll, served->slot, sensor, served->open, served->failed);
@@ -115,14 +118,14 @@ static bool explains(const struct served *served, const struct settings *setting
             return OBJECT(objection, rule, "sensor %d is sound, and could be read", sensor);
         if (on_backup)
             return true;
-        if (filtered.poll && filters_forbid_flag(&filtered))
+        if (filtered.has_filters && filters_forbid_flag(&filtered))
             return OBJECT(objection, "unfiltered", "its filters should have kept that away");
         return is_driven_or_held(served, settings) ||
                OBJECT(objection, "wrong-drive", "that is not what its safety drive gives");
     }
     usec_t oldest = served->poll->sent_at - age_allowed(served->poll->side, sensor);
-    if (filtered.poll ? on_backup || filters_explain_own_value(&filtered)
-                      : sensor_had_value_since(sensor, oldest, celsius, tolerance))
+    if (filtered.has_filters ? on_backup || filters_explain_own_value(&filtered)
+                             : sensor_had_value_since(sensor, oldest, celsius, tolerance))
         return alarms_fit(served, settings, false, objection);
     bool own = fabs(celsius - sensor_band(sensor) - BAND_WIDTH / 2) < BAND_WIDTH / 2 + tolerance;
     return OBJECT(objection, own ? "stale-value" : "wrong-value",

@@ -112,6 +112,8 @@ MENDS = [
     ("pair: the standby answers where it lacks less", TURN,
      "if (!primary_state_is_fresh(primary, now))", "if (true)"),
     ("pair: the standby adds no flag", TURN, "    return added;", "    return false;"),
+    ("pair: a fault that the primary cannot see hands nothing back", TURN,
+     "added &= ~(ours.broken & primary->lacking);", ""),
     ("pair: a shared fault hands nothing back", TURN,
      "bit < SHORTFALL_BITS && removed;", "false;"),
     ("pair: a primary that has lost its database leaves its turn", TURN,

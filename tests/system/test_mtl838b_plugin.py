@@ -212,6 +212,7 @@ def test_a_restart_serves_from_the_kept_settings_and_then_reads_them_again(rig):
     unit.set(GAIN, floats(5))
     master = rig.restart()
     rig.daemon.wait_log("recent values may have been wrong")
+    assert master.values() != [21.5]
     wait_until(lambda: master.values() == [43])
 
 

@@ -35,6 +35,8 @@ struct shortfall shortfall_of(const struct receiver *receiver) {
             shortfall.lacking |= alarm_bit(input);
         if (!quality.in_grace && !quality.on_backup)
             shortfall.flagged |= alarm_bit(input);
+        if (quality.state == INPUT_SENSOR_FAULT)
+            shortfall.broken |= alarm_bit(input);
     }
     for (unsigned position = 0; position < receiver->layout.count; position++)
         if (receiver->transmitters[position].state != TRANSMITTER_LIVE) {
@@ -76,6 +78,7 @@ void primary_state_note(struct primary_state *primary, const struct receiver *ow
     struct shortfall ours = shortfall_of(own);
     primary->stated_at = now;
     primary->flagged = stated.flagged;
+    primary->lacking = stated.lacking;
     for (unsigned bit = 0; bit < SHORTFALL_BITS; bit++) {
         usec_t lag = stated.flagged >> bit & 1   ? RETURN_LAG
                      : stated.lacking >> bit & 1 ? ONSET_LAG
@@ -98,6 +101,8 @@ bool standby_leaves_early_turn(const struct primary_state *primary, const struct
     if (!primary_state_is_fresh(primary, now))
         return ours.lost || own->database.gate;
     uint64_t added = ours.flagged & ~primary->flagged, removed = primary->flagged & ~ours.flagged;
+    added &=
+        ~(ours.broken & primary->lacking); /* it would show that fault too, if it could see it */
     /* A force that only we have is no reason to give the master the primary's flags. */
     if (primary->forced & (~own->forced | primary->other_forces) ||
         (own->forced & ~primary->forced && !removed))

@@ -14,6 +14,7 @@ struct shortfall {
         lacking; /* it has no data; but for spare and forced inputs, and those that nothing feeds */
     uint64_t lost;    /* those of them whose grace time is over */
     uint64_t flagged; /* all that a master can see is wrong, for whatever reason */
+    uint64_t broken;  /* those whose sensor has a fault */
 };
 
 struct shortfall shortfall_of(const struct receiver *receiver);
@@ -40,7 +41,7 @@ bool primary_leaves_early_turn(const struct standby_state *standby, const struct
 /* What a standby knows of its primary at this moment, for one receiver. */
 struct primary_state {
     usec_t stated_at; /* 0 while the primary is away, or states nothing */
-    uint64_t flagged;
+    uint64_t flagged, lacking;
     uint32_t forced;
     uint32_t other_forces; /* the inputs that both have forced, but not alike */
     uint32_t forced_since_loss;
@@ -53,7 +54,7 @@ struct primary_state {
     usec_t sound_at[SHORTFALL_BITS];     /* when we last had no flag there */
 };
 
-/* `stated` is the primary's. Its `lost` does not count. */
+/* `stated` is the primary's. Its `lost` and `broken` do not count. */
 void primary_state_note(struct primary_state *primary, const struct receiver *own,
                         struct shortfall stated, usec_t now);
 bool primary_state_is_fresh(const struct primary_state *primary, usec_t now);

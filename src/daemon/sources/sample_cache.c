@@ -177,7 +177,7 @@ void sample_cache_inherit(struct sample_cache *cache, const struct sample_cache 
             (before->grace != NULL) != (entry && entry->grace) ||
             !(entry = find_or_add(cache, number)))
             continue;
-        if (before->hardware &&
+        if (before->hardware && before->grace && entry->grace &&
             (before->grace->channels[0].wiring != entry->grace->channels[0].wiring ||
              !keep_hardware(entry, before->hardware)))
             continue;

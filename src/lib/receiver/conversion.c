@@ -54,7 +54,8 @@ static void put_input(struct receiver *receiver, struct place place, const uint1
     if (input != real)
         input_update_forced(input, &receiver->options->inputs[index], real,
                             receiver->forced_inputs[index]->force);
-    if (is_reference(receiver, place))
+    bool has_units_alarms = words && input == real && input->scaling.deadband == 0;
+    if (is_reference(receiver, place) && !has_units_alarms)
         memset(input->alarms, false, sizeof input->alarms);
     if (words && input == real)
         put_words(receiver, index, words);
@@ -81,6 +82,7 @@ static enum fault measure_at(struct receiver *receiver, struct place place, doub
         return FAULT_NONE;
     if (place.transmitter->hardware) {
         struct hardware_input source = hardware_input_at(receiver, place);
+        real->ratiometric = input_type_is_resistive(real->scaling.type);
         return hardware_measure(&source, &real->scaling, measurement);
     }
     struct mtl838d_reading reading = sample->channels[place.channel];

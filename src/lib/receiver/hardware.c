@@ -111,10 +111,29 @@ static bool is_same_sensor(const struct hardware_input *source, const struct inp
             (options->rtd_curve == RTD_PT100 && !input_own_curve(options)));
 }
 
+/* A switch's two outputs can lie beyond the format's range, so it is whichever is nearer. */
+static double undo_switch(const struct format *format, const struct scaling *scaling,
+                          double output) {
+    double distances[2];
+    for (unsigned state = 0; state < 2; state++)
+        distances[state] =
+            fabs(output - fmax(format_lowest(format),
+                               fmin(format_highest(format), scaling_output(scaling, state))));
+    return distances[1] < distances[0] ? 1 : distances[0] < distances[1] ? 0 : NAN;
+}
+
 /* Not finite if the unit's scaling cannot be undone. */
-static double undo(const struct scaling *scaling, double output) {
-    return scaling_is_valid(scaling) ? scaling_measurement(scaling, scaling_input(scaling, output))
-                                     : NAN;
+static double undo(const struct hardware_input *source, const struct scaling *scaling,
+                   double output) {
+    const struct format *format = database_format(&source->scan->database);
+    struct scaling tested = *scaling;
+    if (format_is_float(format)) /* elsewhere a bad limit is a sign of words from another format */
+        tested.parameters[HIGH_ALARM] = tested.parameters[LOW_ALARM] = 0;
+    if (!scaling_is_valid(&tested))
+        return NAN;
+    return scaling->type->kind == KIND_SWITCH
+               ? undo_switch(format, scaling, output)
+               : scaling_measurement(scaling, scaling_input(scaling, output));
 }
 
 /* Millivolts and ohms are as at the terminals, so they serve other types too. */
@@ -130,7 +149,7 @@ static struct mtl838d_reading reference_of(const struct hardware_input *source) 
         end_of_range(database_format(&source->scan->database), output.value))
         return (struct mtl838d_reading){MTL838D_OPEN, 0};
     struct scaling scaling = unit_scaling(source, REFERENCE_CHANNEL);
-    return (struct mtl838d_reading){raw_unit(scaling.type), undo(&scaling, output.value)};
+    return (struct mtl838d_reading){raw_unit(scaling.type), undo(source, &scaling, output.value)};
 }
 
 static enum fault convert(const struct hardware_input *source, const struct input_type *type,
@@ -138,7 +157,7 @@ static enum fault convert(const struct hardware_input *source, const struct inpu
     const struct input_options *options = &source->options->inputs[source->index];
     bool open = has_alarm(source->scan, ALARM_OPEN, unit_index(source, source->channel));
     bool same = is_same_sensor(source, type);
-    double value = undo(theirs, output);
+    double value = undo(source, theirs, output);
     if (!same && raw_unit(theirs->type) == MTL838D_NO_DATA)
         return FAULT_OTHER_SENSOR;
     if (!open && !isfinite(value))
@@ -146,8 +165,7 @@ static enum fault convert(const struct hardware_input *source, const struct inpu
     if (same && open)
         return FAULT_OPEN;
     if (same)
-        return measure_trim(type, options, type->kind == KIND_SWITCH ? round(value) : value,
-                            measurement);
+        return measure_trim(type, options, value, measurement);
     struct mtl838d_sample raw = {.cold_junction = source->sample->cold_junction};
     if (input_type_is_resistive(type))
         raw.channels[REFERENCE_CHANNEL] = reference_of(source);
@@ -155,6 +173,16 @@ static enum fault convert(const struct hardware_input *source, const struct inpu
         (struct mtl838d_reading){open ? MTL838D_OPEN : raw_unit(theirs->type), value};
     enum fault fault = measure(type, options, &raw, source->channel, measurement);
     return fault == FAULT_WRONG_UNIT ? FAULT_OTHER_SENSOR : fault;
+}
+
+/* True if an output at that end of a range, 1 or -1, may or may not have passed our limit there. */
+static bool hides_limit(const struct hardware_input *source, const struct scaling *own, int end,
+                        double output) {
+    const struct format *format = database_format(source->database);
+    struct parameter_coding coding = source->options->coding;
+    double limit = own->parameters[end > 0 ? HIGH_ALARM : LOW_ALARM];
+    double none = end > 0 ? parameter_highest(format, coding) : parameter_lowest(format, coding);
+    return end * (limit - output) >= 0 && end * (none - limit) > 1e-6 * fabs(none);
 }
 
 /* An output at the end of the unit's range stands for anything beyond. Ours must then do so too. */
@@ -165,9 +193,10 @@ static bool is_cut_short(const struct hardware_input *source, const struct scali
         return false;
     double slope = theirs->parameters[GAIN] * own->parameters[GAIN] *
                    (scaling_engineering(own, 1) - scaling_engineering(own, 0));
-    return end_of_range(database_format(source->database),
-                        scaling_output(own, scaling_engineering(own, measurement))) !=
-           (slope > 0 ? end : -end);
+    int own_end = slope > 0 ? end : -end;
+    double own_output = scaling_output(own, scaling_engineering(own, measurement));
+    return end_of_range(database_format(source->database), own_output) != own_end ||
+           hides_limit(source, own, own_end, own_output);
 }
 
 enum fault hardware_measure(const struct hardware_input *source, const struct scaling *own,
@@ -191,7 +220,7 @@ bool hardware_gives_measurement(const struct hardware_input *source) {
     struct scaling theirs = unit_scaling(source, source->channel);
     double output = output_of(source->scan, index);
     return has_alarm(source->scan, ALARM_OPEN, index) ||
-           (isfinite(undo(&theirs, output)) &&
+           (isfinite(undo(source, &theirs, output)) &&
             (theirs.type->kind == KIND_SWITCH ||
              !end_of_range(database_format(&source->scan->database), output)));
 }
@@ -212,6 +241,36 @@ static bool scales_alike(const struct hardware_input *source, const struct input
            same_parameter(source, OPZERO);
 }
 
+enum alarm_source {
+    OWN_LIMIT,
+    UNITS_ALARM,
+    NEITHER
+};
+
+/*
+ * The unit's alarm stands for ours if the limits are the same, or the output is at
+ * the end of its range and the unit's limit tells on which side of ours it is.
+ */
+static enum alarm_source alarm_source(const struct hardware_input *source,
+                                      const struct scaling *own, enum alarm alarm, double output) {
+    enum parameter parameter = alarm == ALARM_HIGH ? HIGH_ALARM : LOW_ALARM;
+    int end = alarm == ALARM_HIGH ? 1 : -1;
+    bool at_end = end_of_range(database_format(source->database), output) == end;
+    if (same_parameter(source, parameter) &&
+        (own->deadband == 0 || (at_end && end * (own->parameters[parameter] - output) >= 0)))
+        return UNITS_ALARM;
+    if (isnan(output) || !scaling_is_valid(own))
+        return NEITHER;
+    if (!at_end || !hides_limit(source, own, end, output))
+        return OWN_LIMIT;
+    bool theirs_is_beyond = end * (unit_scaling(source, source->channel).parameters[parameter] -
+                                   own->parameters[parameter]) >
+                            0;
+    return has_alarm(source->scan, alarm, unit_index(source, source->channel)) == theirs_is_beyond
+               ? UNITS_ALARM
+               : NEITHER;
+}
+
 const uint16_t *hardware_pass_on(const struct hardware_input *source, struct input *input) {
     const struct hardware_scan *scan = source->scan;
     const struct scaling *scaling = &input->scaling;
@@ -223,14 +282,13 @@ const uint16_t *hardware_pass_on(const struct hardware_input *source, struct inp
     if ((open || !source->sample) && scaling->safety != database_safety(&scan->database, index))
         return NULL;
     double output = output_of(scan, index);
-    bool same_high = scaling->deadband == 0 && same_parameter(source, HIGH_ALARM);
-    bool same_low = scaling->deadband == 0 && same_parameter(source, LOW_ALARM);
-    if (!(same_high && same_low) && (isnan(output) || !scaling_is_valid(scaling)))
+    const enum alarm_source sources[] = {alarm_source(source, scaling, ALARM_HIGH, output),
+                                         alarm_source(source, scaling, ALARM_LOW, output)};
+    if (sources[ALARM_HIGH] == NEITHER || sources[ALARM_LOW] == NEITHER)
         return NULL;
     input_take_output(input, output, open);
-    if (same_high)
-        input->alarms[ALARM_HIGH] = has_alarm(scan, ALARM_HIGH, index);
-    if (same_low)
-        input->alarms[ALARM_LOW] = has_alarm(scan, ALARM_LOW, index);
+    for (enum alarm alarm = ALARM_HIGH; alarm <= ALARM_LOW; alarm++)
+        if (sources[alarm] == UNITS_ALARM)
+            input->alarms[alarm] = has_alarm(scan, alarm, index);
     return words_of(scan, index);
 }

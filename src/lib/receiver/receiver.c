@@ -147,8 +147,8 @@ void receiver_release(struct receiver *receiver, unsigned input, usec_t now) {
 
 /* Each wait ends at its own time, so the result does not depend on when somebody looks. */
 bool receiver_set_time(struct receiver *receiver, usec_t now) {
-    bool changed = false;
-    for (; receiver->filters && receiver->options && receiver->filters_due <= now; changed = true) {
+    bool changed = receiver->filters && receiver->options && receiver->filters_due <= now;
+    while (changed && receiver->filters_due <= now) {
         receiver->now = MAX(receiver->now, receiver->filters_due);
         convert_filtered_inputs(receiver);
     }
@@ -160,7 +160,7 @@ bool receiver_set_time(struct receiver *receiver, usec_t now) {
 
 bool receiver_advance(struct receiver *receiver, usec_t now) {
     bool changed = receiver_set_time(receiver, now);
-    if (!receiver->damping || now < receiver->filtered_at + DAMPING_STEP)
+    if (!receiver->options || !receiver->damping || now < receiver->filtered_at + DAMPING_STEP)
         return changed;
     convert_filtered_inputs(receiver);
     update_status(receiver);

@@ -20,6 +20,7 @@
 #define TAIL_INPUTS 0x007F                              /* in the second register of each alarm */
 #define SCAN_TRIES 3
 #define TRANSMITTER_SCAN_TIME USEC_PER_S
+#define TAIL_TIME_MAX (1800 * USEC_PER_MS) /* a unit with that many inputs scans them in 2 s */
 #define RESTARTS_MAX 3
 #define VERIFY_COUNT 16 /* a twenty-fifth of a round of twelve units */
 #define VERIFY_INTERVAL (3600 * USEC_PER_S)
@@ -59,11 +60,11 @@ void unit_doubt_settings(struct unit *unit) {
 }
 
 bool unit_awaits_settings(const struct unit *unit) {
-    return !unit->known && unit->next_since && !unit->undefined_register;
+    return !unit->known && unit->next_since && !unit->undefined_register && !unit->changing_turns;
 }
 
 bool unit_is_restless(const struct unit *unit) {
-    return unit->restarts >= RESTARTS_MAX;
+    return MAX(unit->restarts, unit->changing_turns) >= RESTARTS_MAX;
 }
 
 static enum unit_step ask(struct unit *unit, int reading, struct frame request, usec_t now) {
@@ -93,12 +94,18 @@ static enum unit_step ask_scan(struct unit *unit, unsigned left, usec_t now) {
     return ask(unit, READING_HEAD + 1 - (int)left, requests[count - left], now);
 }
 
+static enum unit_step note_changing(struct unit *unit) {
+    unit->changing_turns++;
+    return UNIT_CHANGING;
+}
+
 static enum unit_step begin_scan(struct unit *unit, usec_t now) {
-    return unit->scan_tries++ < SCAN_TRIES ? ask_scan(unit, UINT8_MAX, now) : UNIT_CHANGING;
+    return unit->scan_tries++ < SCAN_TRIES ? ask_scan(unit, UINT8_MAX, now) : note_changing(unit);
 }
 
 enum unit_step unit_begin_turn(struct unit *unit, usec_t now) {
     unit->scan_tries = 0;
+    unit->cautious |= unit->read_to > unit->confirmed_to;
     unit->read_to = unit->confirmed_to;
     return unit->known ? begin_scan(unit, now) : ask_checksum(unit, now);
 }
@@ -116,38 +123,42 @@ static void read_settings_anew(struct unit *unit, uint32_t checksum, usec_t now)
     unit->undefined_register = 0;
 }
 
-/* Those whose output follows from other settings than before. */
-static uint32_t rescaled_inputs(const uint16_t *before, const uint16_t *after) {
-    uint32_t inputs = 0;
-    for (unsigned address = HOLDING_SETTINGS; address < HOLDING_COUNT; address++) {
-        if (before[address] == after[address])
-            continue;
-        if (address == HOLDING_DATAFMT || address == HOLDING_N_TY_MPX || address == HOLDING_UNIT)
-            return UINT32_MAX;
-        bool is_limit =
-            address >= parameter_register(HIGH_ALARM, 0) && address < parameter_register(OPZERO, 0);
-        if (holding_register_input(address) >= 0 && !is_limit)
-            inputs |= UINT32_C(1) << holding_register_input(address);
-    }
-    return inputs;
+/* The inputs whose outputs depend on that register. */
+static uint32_t inputs_scaled_by(unsigned address) {
+    if (address == HOLDING_DATAFMT || address == HOLDING_N_TY_MPX || address == HOLDING_UNIT)
+        return UINT32_MAX;
+    bool is_limit =
+        address >= parameter_register(HIGH_ALARM, 0) && address < parameter_register(OPZERO, 0);
+    int input = holding_register_input(address);
+    return input >= 0 && !is_limit ? UINT32_C(1) << input : 0;
 }
 
-/* The unit may apply a new scaling only at its next scan of that input. */
+/* The unit may apply a new scaling only at its next scan of those inputs. */
+static void unsettle(struct unit *unit, uint32_t inputs, usec_t since) {
+    struct layout layout;
+    layout_decode(unit->settings.holding[HOLDING_N_TY_MPX], &layout);
+    unit->unsettled |= inputs;
+    if (inputs)
+        unit->settled_at = since + (layout.input_count + 15) / 16 * TRANSMITTER_SCAN_TIME;
+}
+
 static enum unit_step take_settings(struct unit *unit, usec_t now) {
     int undefined = database_first_undefined(unit->next.holding);
     if (undefined >= 0) {
         unit->undefined_register = (unsigned)undefined;
         return UNIT_UNDEFINED;
     }
-    struct layout layout;
-    layout_decode(unit->next.holding[HOLDING_N_TY_MPX], &layout);
+    /* Settings that came and went unread may have scaled any of them. */
+    uint32_t rescaled = unit->has_former && unit->restarts == 0 ? 0 : UINT32_MAX;
+    for (unsigned address = HOLDING_SETTINGS; address < HOLDING_COUNT; address++)
+        if (unit->settings.holding[address] != unit->next.holding[address])
+            rescaled |= inputs_scaled_by(address);
     unit->verify_at = unit->has_former ? now : now + VERIFY_INTERVAL;
-    unit->unsettled |=
-        unit->has_former ? rescaled_inputs(unit->settings.holding, unit->next.holding) : UINT32_MAX;
-    unit->settled_at = unit->next_since + (layout.input_count + 15) / 16 * TRANSMITTER_SCAN_TIME;
     unit->checksum_misled = unit->has_former && unit->next.checksum == unit->settings.checksum &&
                             memcmp(&unit->next, &unit->settings, sizeof unit->next) != 0;
     unit->settings = unit->next;
+    unsettle(unit, rescaled, unit->next_since);
+    unit->cautious = false;
     unit->known = unit->has_former = unit->settings_are_new = true;
     unit->verified_to = unit->restarts = 0;
     unit->pace = (struct pace){0};
@@ -167,6 +178,9 @@ static enum unit_step ask_settings(struct unit *unit, usec_t now) {
 static enum unit_step follow_checksum(struct unit *unit, const struct settings_share *share,
                                       usec_t now) {
     uint32_t checksum = checksum_in(unit->image);
+    unit->values_were_wrong = unit->scaling_in_doubt && checksum == unit->settings.checksum;
+    unit->changing_turns = 0;
+    unit->scaling_in_doubt = false;
     if (unit->known || !unit->next_since || checksum != unit->next.checksum)
         read_settings_anew(unit, checksum, now);
     if (unit->undefined_register)
@@ -177,14 +191,15 @@ static enum unit_step follow_checksum(struct unit *unit, const struct settings_s
     return may_read_settings(unit, share) ? ask_settings(unit, now) : UNIT_PREPARING;
 }
 
-static bool tail_kept_still(const struct unit *unit, usec_t delay) {
+/* The unit takes the alarms of the last read before the long reply begins. */
+static bool tail_kept_still(const struct unit *unit, usec_t now) {
     const uint16_t *first = unit->first_alarms, *last = unit->image;
     bool same = checksum_in(first) == checksum_in(last) &&
                 !((hardware_status(first) ^ hardware_status(last)) &
                   (STATUS_TRANSMITTERS_FAILED | STATUS_CHANGING));
     for (unsigned address = IMAGE_ALARMS + 1; address < IMAGE_VALUES; address += 2)
         same &= !((first[address] ^ last[address]) & TAIL_INPUTS);
-    return same && delay < TRANSMITTER_SCAN_TIME / 4;
+    return same && (unit->asked_at + now) / 2 < unit->scan_began + TAIL_TIME_MAX;
 }
 
 static enum unit_step end_scan(struct unit *unit, const struct settings_share *share, usec_t now) {
@@ -193,11 +208,19 @@ static enum unit_step end_scan(struct unit *unit, const struct settings_share *s
     struct frame requests[3];
     unit->age = pace_delay(&unit->pace, now - unit->scan_began);
     if (unit_plan_scan(unit->address, unit->settings.holding, requests) == 3 &&
-        !tail_kept_still(unit, unit->age))
+        !tail_kept_still(unit, now))
         return begin_scan(unit, now);
+    if (unit->closed_turns > 1) /* a master may have had other settings in it meanwhile */
+        unsettle(unit, UINT32_MAX, unit->scan_began);
+    unit->changing_turns = unit->closed_turns = 0;
     if (unit->scan_began >= unit->settled_at)
         unit->unsettled = 0;
     return UNIT_SCANNED;
+}
+
+enum unit_step unit_take_closed_gate(struct unit *unit) {
+    unit->closed_turns++;
+    return UNIT_GATE_CLOSED;
 }
 
 enum unit_step unit_after_scan(struct unit *unit, struct settings_share *share, usec_t now) {
@@ -210,11 +233,16 @@ enum unit_step unit_after_scan(struct unit *unit, struct settings_share *share, 
 
 static enum unit_step verify(struct unit *unit, const struct frame *reply, usec_t now) {
     struct query_span span = query_span(&unit->request);
+    bool differs = false;
     for (unsigned i = 0; i < span.count; i++)
         if (query_item(reply, i) != unit->settings.holding[span.start + i]) {
-            read_settings_anew(unit, unit->settings.checksum, now);
-            return ask_checksum(unit, now);
+            differs = true;
+            unit->scaling_in_doubt |= inputs_scaled_by(span.start + i) != 0;
         }
+    if (differs) {
+        unit_doubt_settings(unit);
+        return ask_checksum(unit, now);
+    }
     unit->verified_to = (unit->verified_to + span.count) % HOLDING_SETTINGS_COUNT;
     if (unit->verified_to == 0)
         unit->verify_at = now + VERIFY_INTERVAL;
@@ -244,14 +272,15 @@ enum unit_step unit_take_reply(struct unit *unit, const struct frame *reply,
         unit->read_to += query_span(&unit->request).count;
         if (share)
             share->time_left -= MIN(share->time_left, now - unit->asked_at);
-        return may_read_settings(unit, share) ? ask_settings(unit, now) : ask_checksum(unit, now);
+        return may_read_settings(unit, share) && !unit->cautious ? ask_settings(unit, now)
+                                                                 : ask_checksum(unit, now);
     }
     copy_reply(unit, reply, unit->reading == READING_ALARMS ? unit->first_alarms : unit->image);
     if (unit->reading == READING_ALARMS || unit->reading == READING_TAIL)
         return ask_scan(unit, READING_HEAD - unit->reading, now);
     if (hardware_status(unit->image) & STATUS_INVALID_DATABASE)
-        return UNIT_GATE_CLOSED;
+        return unit_take_closed_gate(unit);
     if (hardware_status(unit->image) & STATUS_CHANGING)
-        return UNIT_CHANGING;
+        return note_changing(unit);
     return unit->known ? end_scan(unit, share, now) : follow_checksum(unit, share, now);
 }

@@ -30,8 +30,9 @@ struct unit { /* starts as zero, but for the address */
 
     bool known; /* `settings` were the unit's when its CHECKSUM was last read */
     struct mtl838d_hardware_settings settings;
-    bool settings_are_new; /* since the owner last cleared this */
-    bool checksum_misled;  /* they differ from the former ones, though CHECKSUM is the same */
+    bool settings_are_new;  /* since the owner last cleared this */
+    bool checksum_misled;   /* they differ from the former ones, though CHECKSUM is the same */
+    bool values_were_wrong; /* by that; the owner clears this */
     unsigned undefined_register;
 
     uint16_t image[IMAGE_COUNT];
@@ -46,6 +47,9 @@ struct unit { /* starts as zero, but for the address */
     usec_t settled_at, verify_at, answered_at;
     bool was_silent; /* the owner sets it */
     unsigned verified_to;
+    bool scaling_in_doubt;                 /* a read has just differed from `settings` */
+    bool cautious;                         /* reads were lost, so each is now confirmed at once */
+    unsigned changing_turns, closed_turns; /* in a row */
 
     enum {
         READING_CHECKSUM,
@@ -72,11 +76,13 @@ unsigned unit_plan_scan(uint8_t address, const uint16_t *holding, struct frame r
 
 /* True while it needs a part of settings_share.time_left. */
 bool unit_awaits_settings(const struct unit *unit);
-/* True if its settings have changed again each time that they were being read. */
+/* True if it has not kept still for several turns, or for several reads of its settings. */
 bool unit_is_restless(const struct unit *unit);
 
 enum unit_step unit_begin_turn(struct unit *unit, usec_t now);
 /* `share` is NULL while another unit has the right to it. */
 enum unit_step unit_take_reply(struct unit *unit, const struct frame *reply,
                                struct settings_share *share, usec_t now);
+/* In its place, for exception 04 to a read of the input registers. */
+enum unit_step unit_take_closed_gate(struct unit *unit);
 enum unit_step unit_after_scan(struct unit *unit, struct settings_share *share, usec_t now);

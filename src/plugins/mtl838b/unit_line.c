@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define GATE_PROBLEM "its CONFIRM gate is closed"
+#define RESTLESS_PROBLEM "its settings or its alarms keep changing, or are read too slowly"
 
 static struct polled_unit *in_turn(const struct unit_line *line) {
     return &line->units[line->rounds.turn.index];
@@ -57,8 +58,7 @@ static bool set_problem(const struct unit_line *line, struct polled_unit *polled
     return true;
 }
 
-static void keep_settings(const struct unit_line *line, struct polled_unit *polled) {
-    struct unit *unit = &polled->unit;
+static void log_settings(const struct unit_line *line, struct unit *unit) {
     struct mtl838d_host *host = line->host;
     char message[160];
     snprintf(message, sizeof message, "has had its settings read; its CHECKSUM is 0x%04X%s",
@@ -68,14 +68,18 @@ static void keep_settings(const struct unit_line *line, struct polled_unit *poll
                  : "");
     host->log_module(host, unit->checksum_misled ? MTL838D_WARNING : MTL838D_INFO, unit->address,
                      message);
-    host->keep_settings(host, polled->wiring, &unit->settings);
     unit->settings_are_new = false;
 }
 
 static void publish(const struct unit_line *line, struct polled_unit *polled) {
     struct unit *unit = &polled->unit;
+    polled->unkept |= unit->settings_are_new;
     if (unit->settings_are_new)
-        keep_settings(line, polled);
+        log_settings(line, unit);
+    if (polled->unkept && !unit->unsettled) { /* or a restart would not wait for its outputs */
+        line->host->keep_settings(line->host, polled->wiring, &unit->settings);
+        polled->unkept = false;
+    }
     struct layout layout;
     layout_decode(unit->settings.holding[HOLDING_N_TY_MPX], &layout);
     polled->highways_seen |= hardware_highways(unit->image);
@@ -99,17 +103,24 @@ static void publish(const struct unit_line *line, struct polled_unit *polled) {
 }
 
 /*
- * A unit in its grace time gets its try first. The settings of one unit are read before those of
- * the next, so that it serves the sooner.
+ * The settings of one unit are read before those of the next, so that it serves the sooner. Those
+ * whose values are ageing come first, and then the longest waiting.
  */
+static bool awaits_settings_before(const struct unit *other, const struct unit *unit) {
+    if (!unit_awaits_settings(other))
+        return false;
+    if (other->has_former != unit->has_former)
+        return other->has_former;
+    return !unit_awaits_settings(unit) || other->next_since < unit->next_since;
+}
+
+/* A unit in its grace time gets its try before any settings are read. */
 static struct settings_share *share_for(struct unit_line *line, const struct unit *unit) {
     for (unsigned i = 0; i < line->unit_count; i++) {
         const struct polled_unit *other = &line->units[i];
-        bool is_before = other->problem[0] ? lost_modules_is_due(&line->rounds.lost, i, clock_now())
-                                           : unit_awaits_settings(&other->unit) &&
-                                                 (!unit_awaits_settings(unit) ||
-                                                  other->unit.next_since < unit->next_since);
-        if (is_before && &other->unit != unit)
+        if (&other->unit != unit &&
+            (other->problem[0] ? lost_modules_is_due(&line->rounds.lost, i, clock_now())
+                               : awaits_settings_before(&other->unit, unit)))
             return NULL;
     }
     return &line->share;
@@ -140,6 +151,10 @@ static void note_undefined(struct unit_line *line) {
 
 static void take_step(struct unit_line *line, enum unit_step step) {
     struct polled_unit *polled = in_turn(line);
+    if (polled->unit.values_were_wrong)
+        lose_unit(line, polled, MTL838D_FAILED,
+                  "its scaling has changed, though its CHECKSUM has not");
+    polled->unit.values_were_wrong = false;
     if (step == UNIT_SCANNED) {
         set_problem(line, polled, "");
         publish(line, polled);
@@ -152,11 +167,11 @@ static void take_step(struct unit_line *line, enum unit_step step) {
     } else if (step == UNIT_UNDEFINED) {
         note_undefined(line);
     } else {
-        bool preparing = step == UNIT_PREPARING && !unit_is_restless(&polled->unit);
+        bool restless = unit_is_restless(&polled->unit);
         if (step != UNIT_DONE) {
-            set_problem(line, polled, "");
-            lose_unit(line, polled, preparing ? MTL838D_PREPARING : MTL838D_BUSY,
-                      preparing ? "its settings are being read" : "its settings keep changing");
+            set_problem(line, polled, restless ? RESTLESS_PROBLEM : "");
+            lose_unit(line, polled, restless ? MTL838D_BUSY : MTL838D_PREPARING,
+                      restless ? RESTLESS_PROBLEM : "its settings or its alarms are changing");
         }
         /* One whose values are ageing is asked again out of turn, and not only a round later. */
         bool ageing = step == UNIT_DONE ? polled->unit.unsettled : polled->unit.has_former;
@@ -175,7 +190,7 @@ static void on_answered(void *userdata, int result, const struct frame *reply) {
     if (result == 0)
         take_step(line, unit_take_reply(unit, reply, share_for(line, unit), clock_now()));
     else if (result == EXCEPTION_DEVICE_FAILURE && unit->request.pdu[0] == FUNCTION_READ_INPUTS)
-        note_closed_gate(line);
+        take_step(line, unit_take_closed_gate(unit));
     else
         refuse(line, master_explain(line->rounds.master, result), result);
 }

@@ -13,7 +13,7 @@ struct polled_unit {
     uint64_t wiring;
 
     unsigned highways_seen;
-    bool polled;
+    bool polled, unkept;
     char problem[UNIT_PROBLEM_SIZE]; /* empty while it answers as it should */
 };
 

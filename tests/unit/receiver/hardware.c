@@ -140,7 +140,7 @@ static void undo_and_scale_again(void) {
         if (!is_switch)
             set_scaling(&theirs, input,
                         (double[]){random_below(&seed, 600), 0.5 + random_below(&seed, 4000) / 77.0,
-                                   highest, lowest, random_below(&seed, 400)});
+                                   INFINITY, -INFINITY, random_below(&seed, 400)});
         double value = lowest + (highest - lowest) * random_below(&seed, 1001) / 1000;
         format_encode(format, is_switch ? random_below(&seed, 2) : value,
                       unit.image + IMAGE_VALUES + input * width);
@@ -289,6 +289,35 @@ TEST(an_output_at_the_end_of_the_units_range_is_no_backup) {
     assert_true(output(0) == 32767 && !is_open() && receiver.inputs[1].alarms[ALARM_OPEN]);
 }
 
+TEST(a_limit_beyond_the_end_of_the_range_goes_by_the_units_alarm_or_is_flagged) {
+    static const struct {
+        double our_limit;
+        bool their_alarm, high, open;
+    } cases[] = {{35000, true, true, false},   {35000, false, true, true},
+                 {45000, false, false, false}, {45000, true, true, true},
+                 {30000, false, true, false},  {INFINITY, true, false, false}};
+    memset(&options, 0, sizeof options);
+    for (size_t i = 0; i < ARRAY_LENGTH(cases); i++) {
+        set_up(&theirs, TWOS_16, TYPE_K, 50);
+        database_set_parameter(&theirs, coding, HIGH_ALARM, 0, 40000);
+        ours = theirs;
+        database_set_parameter(&ours, coding, HIGH_ALARM, 0, cases[i].our_limit);
+        start_with(32767);
+        unit.image[IMAGE_ALARMS] = cases[i].their_alarm ? 0x8000 : 0;
+        scan();
+        assert_int_equal(receiver.inputs[0].alarms[ALARM_HIGH], cases[i].high);
+        assert_int_equal(is_open(), cases[i].open);
+    }
+}
+
+TEST(a_switch_whose_output_is_at_the_end_of_the_range_is_open) {
+    memset(&options, 0, sizeof options);
+    set_up(&theirs, TWOS_16, TYPE_SWITCH, 90000);
+    set_up(&ours, 0, TYPE_SWITCH, 1);
+    start_with(32767);
+    assert_true(output(0) == 1 && !is_open());
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(equal_settings_give_the_units_words_whatever_they_are),
@@ -299,6 +328,8 @@ int main(void) {
         cmocka_unit_test(a_drive_or_a_held_value_is_not_taken_for_a_measurement),
         cmocka_unit_test(a_limit_that_differs_is_ours_and_the_other_is_the_units),
         cmocka_unit_test(an_output_at_the_end_of_the_units_range_is_no_backup),
+        cmocka_unit_test(a_limit_beyond_the_end_of_the_range_goes_by_the_units_alarm_or_is_flagged),
+        cmocka_unit_test(a_switch_whose_output_is_at_the_end_of_the_range_is_open),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
