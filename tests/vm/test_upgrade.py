@@ -32,8 +32,9 @@ def read_all(guest):
 def build_plugin(rig, package):
     """That release's example, against the header in its package."""
     assert rig.run("dpkg-deb", "--extract", package, "first").returncode == 0
+    example, = (rig.folder / "first/usr/share/doc").rglob("example-plugin.c")
     result = rig.run("cc", "-shared", "-fPIC", "-Ifirst/usr/include", "-o", "constant.so",
-                     "first/usr/share/doc/mtl838d/example-plugin.c", "-lconfig", "-lsystemd")
+                     str(example), "-lconfig", "-lsystemd")
     assert result.returncode == 0, result.stderr
     return (rig.folder / "constant.so").read_bytes()
 
