@@ -552,9 +552,9 @@ older reply can follow. You may see these extra reads on the line. If a device
 ignores them, the daemon waits until the device has fallen silent instead.
 
 A reply that equals the one before it may be a copy. The daemon then makes that
-read again, and remembers if the two really are equal. If a device misses
-requests that come just after its replies, the daemon pauses for up to 200 ms
-while it recovers.
+read again. If the two really are equal, it believes that reply until the read
+gives another. If a device misses requests that come just after its replies, the
+daemon pauses for up to 200 ms while it recovers.
 
 After a request to a dead module, some lines need a rest. A stock libmodbus slave
 takes the next frame for the dead module's reply, and a gateway may wait longer

@@ -42,6 +42,8 @@ MENDS = [
      "return answers_sent_frame(self, reply) ? REPLY_OURS : REPLY_DECEIVING;"),
     ("doubting a copy of the last reply", "lib/modbus/transaction.c",
      "if (may_be_copy(self, slave, reply, check))", "if (false)"),
+    ("two reads that were equal once are doubted again", "lib/modbus/transaction.c",
+     "slave->twins[i] = 0;", "continue;"),
     ("impossible readings", "lib/receiver/measure.c",
      "if (reading_is_impossible(reading))", "if (false)"),
     ("no data is no open contact", "daemon/sources/grace.c",

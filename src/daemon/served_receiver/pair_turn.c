@@ -101,8 +101,8 @@ bool standby_leaves_early_turn(const struct primary_state *primary, const struct
     if (!primary_state_is_fresh(primary, now))
         return ours.lost || own->database.gate;
     uint64_t added = ours.flagged & ~primary->flagged, removed = primary->flagged & ~ours.flagged;
-    added &=
-        ~(ours.broken & primary->lacking); /* it would show that fault too, if it could see it */
+    /* It would show a sensor's fault too, if it could see it. */
+    added &= ~(ours.broken & primary->lacking);
     /* A force that only we have is no reason to give the master the primary's flags. */
     if (primary->forced & (~own->forced | primary->other_forces) ||
         (own->forced & ~primary->forced && !removed))

@@ -225,8 +225,19 @@ static bool is_repeat(const struct transaction *self, struct slave_record *slave
     return true;
 }
 
-static uint32_t twin_of(const struct transaction *self, uint16_t check) {
-    return (uint32_t)query_span(&self->sent).start << 16 | check;
+static uint64_t twin_of(const struct transaction *self, uint16_t check) {
+    struct query_span span = query_span(&self->sent);
+    return (uint64_t)self->sent.pdu[0] << 48 | (uint64_t)span.start << 32 |
+           (uint64_t)span.count << 16 | check;
+}
+
+/* Once a read has given something else, the same reply as its neighbour's may be a copy again. */
+static void forget_twins(const struct transaction *self, struct slave_record *slave,
+                         uint16_t check) {
+    uint64_t twin = twin_of(self, check);
+    for (unsigned i = 0; i < TWINS_MAX; i++)
+        if (slave->twins[i] != twin && slave->twins[i] >> 16 == twin >> 16)
+            slave->twins[i] = 0;
 }
 
 static bool may_be_copy(const struct transaction *self, const struct slave_record *slave,
@@ -322,6 +333,8 @@ enum reply_use transaction_receive(struct transaction *self, const struct frame 
                are_of_this_transaction(self, candidates)) {
         if (!self->recovering)
             slave->ready_at = now + slave->repeat_time;
+        if (!exception && query_is_read(&self->request))
+            forget_twins(self, slave, check);
         slave->failed = slave->owes_more = false;
         self->result = exception ? reply->pdu[1] : 0;
         self->state = TRANSACTION_IDLE;

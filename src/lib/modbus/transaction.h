@@ -20,8 +20,8 @@ struct slave_record {
     uint16_t answer_check;  /* and of its last that answered a request */
     bool may_owe_reply;     /* that may have been a copy of the one before */
     uint64_t shapes;        /* of the replies that it has been asked for, as bits */
-    /* Reads that truly gave the same as the read before them: their start, and that CRC. */
-    uint32_t twins[TWINS_MAX];
+    /* Reads that truly gave the same as the read before them: what they ask, and that CRC. */
+    uint64_t twins[TWINS_MAX];
     uint8_t next_twin;
     usec_t replied_at;
     uint16_t answered_start;
