@@ -42,7 +42,8 @@ unsigned settings_iptysf(const struct settings *settings) {
                                      [SENSOR_SWITCH] = 15,
                                      [SENSOR_K_IN_MV] = 9,
                                      [SENSOR_MV] = 0};
-    return 256 * settings->drive + types[sensor_kind(settings->sensor)];
+    return 256 * settings->drive +
+           types[settings->sensor == NO_SENSOR ? SENSOR_MV : sensor_kind(settings->sensor)];
 }
 
 /* As configuration.c states them. */

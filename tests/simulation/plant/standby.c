@@ -75,9 +75,11 @@ static void hold_expected(struct view *view, const struct expected_receiver *rec
             hold(holdings, slot, &versions[i]);
         if (view->editing)
             hold(holdings, slot, &input->file);
-        if (view->behind && input == expected.spare_on_standby)
+        /* The standby's own edit stands until it can copy the primary's settings again. */
+        if (input == expected.spare_on_standby && (view->behind || !standby_is_following(0)))
             hold(holdings, slot,
-                 &(struct settings){.sensor = NO_SENSOR, .gain = 1, .high = INFINITY});
+                 &(struct settings){
+                     .sensor = NO_SENSOR, .drive = DRIVE_UP, .gain = 1, .high = INFINITY});
         holdings->inputs[slot].forced |= input->may_be_forced && now < input->force_must_end;
         holdings->inputs[slot].free |=
             input->may_be_free || now >= input->force_may_end || input == expected.spare_on_standby;
