@@ -55,8 +55,9 @@ static usec_t extra_due(const struct lost_modules *self, const struct lost_modul
     return module->last != TURN_READ && due < module->grace_ends ? due : USEC_NEVER;
 }
 
-bool lost_modules_is_due(const struct lost_modules *self, unsigned index, usec_t now) {
-    return extra_due(self, &self->modules[index]) <= now;
+bool lost_modules_is_urgent(const struct lost_modules *self, unsigned index, usec_t now) {
+    const struct lost_module *module = &self->modules[index];
+    return extra_due(self, module) <= now && module->tried_at < module->lost_at + self->grace / 2;
 }
 
 usec_t lost_modules_next_extra(const struct lost_modules *self, bool in_round, unsigned *index) {

@@ -40,7 +40,8 @@ void lost_modules_begin_round(struct lost_modules *self, usec_t now);
 bool lost_modules_skip(const struct lost_modules *self, unsigned index, usec_t now);
 /* When a module in its grace time is next due for a try out of turn, and which; or USEC_NEVER. */
 usec_t lost_modules_next_extra(const struct lost_modules *self, bool in_round, unsigned *index);
-bool lost_modules_is_due(const struct lost_modules *self, unsigned index, usec_t now);
+/* It is due for such a turn, and has had none in the second half of its grace time. */
+bool lost_modules_is_urgent(const struct lost_modules *self, unsigned index, usec_t now);
 /* False once this round has lost much time. The grace time gives a module its next try. */
 bool lost_modules_allow_retries(const struct lost_modules *self);
 /* The oldest module that failed tries of others have kept waiting too long; or -1. */

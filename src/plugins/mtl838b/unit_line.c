@@ -114,12 +114,12 @@ static bool awaits_settings_before(const struct unit *other, const struct unit *
     return !unit_awaits_settings(unit) || other->next_since < unit->next_since;
 }
 
-/* A unit in its grace time gets its try before any settings are read. */
+/* A unit early in its grace time gets its try before any settings are read. */
 static struct settings_share *share_for(struct unit_line *line, const struct unit *unit) {
     for (unsigned i = 0; i < line->unit_count; i++) {
         const struct polled_unit *other = &line->units[i];
         if (&other->unit != unit &&
-            (other->problem[0] ? lost_modules_is_due(&line->rounds.lost, i, clock_now())
+            (other->problem[0] ? lost_modules_is_urgent(&line->rounds.lost, i, clock_now())
                                : awaits_settings_before(&other->unit, unit)))
             return NULL;
     }
