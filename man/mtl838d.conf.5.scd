@@ -694,12 +694,13 @@ a *push* first. The input has its open alarm in these cases:
 
 The daemon reads each unit's CHECKSUM with its values. When that changes, it
 reads the settings before it uses another value, which takes 1.1 s at 9600 baud.
-A transmitter with a new scaling waits for one of the unit's own scans as well.
+A transmitter with a new scaling waits for one of the unit's own scans as well,
+and so does each transmitter after the unit's CONFIRM gate has been closed.
 Meanwhile the last values stand, up to *stale_after_ms*. So a master that
 changes a unit's settings every few seconds, or those of many units at once, can
 make their transmitters fail. They also fail, after the grace time, while the
-unit's CONFIRM gate is closed, or while a register from 40016 to 40064 has a value
-that the manual does not define. *status* names that register.
+unit's CONFIRM gate is closed, or while a register from 40016 to 40064 has a
+value that the manual does not define. *status* names that register.
 
 At the first start, each receiver is silent until its unit's settings have been
 read. The daemon stores them, and after a restart it uses them at once if the
@@ -709,8 +710,9 @@ until then.
 
 A unit takes one read in each round. In IEEE it takes two, or three if it has
 more than 25 inputs, so that each value is read together with its alarms. Those
-three need 1200 baud or more. Keep a round under a third of *stale_after_ms*. A reading's age does not include the
-unit's own scan, which takes about 1 s for each MTL831B.
+three need 1200 baud or more. Keep a round under a third of *stale_after_ms*. A
+reading's age does not include the unit's own scan, which takes about 1 s for
+each MTL831B.
 
 ## The iio plugin
 
