@@ -685,6 +685,10 @@ its state directory when it starts, the force ends.
 *--reason* _TEXT_
 	Why the input is forced, in at most 200 bytes.
 
+*--yes*
+	Do not ask. The command asks only at a terminal, and only if another input
+	is running on this one as its *backup*, since that input is then flagged.
+
 *--address* _N_
 	Look for the input in this receiver only.
 
