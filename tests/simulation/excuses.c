@@ -140,12 +140,6 @@ static bool primary_surely_flags(int sensor) {
            field_was_away(&fields[expected.primary].devices[sensor / SENSORS_PER_MODULE], time);
 }
 
-/* Its fault has come or gone since the primary last stated its flags. */
-static bool boxes_may_see_otherwise(int sensor) {
-    usec_t since = now - FOLLOW_LAG - reading_time(sensor);
-    return sensor_was_faulty_since(sensor, since) && !sensor_was_faulty_throughout(sensor, since);
-}
-
 /* The standby may leave a poll to the primary only if it would add a flag, or change a force. */
 static bool standby_may_be_worse(const struct poll *poll) {
     bool worse = standby_may_have_other_forces(poll->receiver);
@@ -153,7 +147,6 @@ static bool standby_may_be_worse(const struct poll *poll) {
         int sensor = poll->before.inputs[slot].file.sensor;
         worse |= sensor != NO_SENSOR && source_may_be_flagged(STANDBY, sensor) &&
                  !primary_surely_flags(sensor);
-        worse |= sensor != NO_SENSOR && boxes_may_see_otherwise(sensor);
     }
     return worse;
 }

@@ -272,7 +272,7 @@ void rules_check_unasked(unsigned port, const char *what) {
 
 void rules_check_collision(unsigned port, usec_t at) {
     rules_check_unasked(port, "a collision");
-    collided_at = at;
+    collided_at = MAX(collided_at, at); /* the frame that it spoiled is seen afterwards */
 }
 
 void rules_note_edit_ended(void) {

@@ -104,6 +104,8 @@ void port_overheard(struct port *port, const struct frame *request, const struct
     port_note_request(port, port->overheard_at);
     if (request && port->settings.role == ROLE_LISTEN)
         compare(port, served, request, reply);
+    if (port->settings.role == ROLE_STANDBY && served->primary)
+        served->primary->state.answered_at = port->overheard_at;
     /* What is read from a database that has replaced a lost one says nothing of ours. */
     if (port->settings.role == ROLE_STANDBY && served->primary &&
         (request_is_write(reply) || served->primary->state.loss != LOSS_UNTOUCHED)) {

@@ -17,10 +17,14 @@
  */
 #define FIRST_QUESTION_WAIT (2 * USEC_PER_S)
 #define FIRST_QUESTION_WAIT_IF_NEW (60 * USEC_PER_S)
-/* For the primary to see a fault that the standby has seen. */
-#define ONSET_LAG (2 * USEC_PER_S)
+/* For the primary to flag a module that both have lost. */
+#define LOSS_LAG (2 * USEC_PER_S)
+/* For it to see a sensor's fault, though dead modules hold up its round. */
+#define ONSET_LAG (6 * USEC_PER_S)
 /* For the standby to find a module again. */
 #define RETURN_LAG (6 * USEC_PER_S)
+/* Between two statements, while `follow` works. */
+#define STATEMENT_GAP_MAX USEC_PER_S
 #define ALL_BITS ((UINT64_C(1) << SHORTFALL_BITS) - 1)
 
 struct shortfall shortfall_of(const struct receiver *receiver) {
@@ -77,11 +81,12 @@ void primary_state_note(struct primary_state *primary, const struct receiver *ow
                         struct shortfall stated, usec_t now) {
     struct shortfall ours = shortfall_of(own);
     primary->stated_at = now;
+    primary->is_away = false;
     primary->flagged = stated.flagged;
     primary->lacking = stated.lacking;
     for (unsigned bit = 0; bit < SHORTFALL_BITS; bit++) {
         usec_t lag = stated.flagged >> bit & 1   ? RETURN_LAG
-                     : stated.lacking >> bit & 1 ? ONSET_LAG
+                     : stated.lacking >> bit & 1 ? LOSS_LAG
                                                  : 0;
         primary->shared_until[bit] = MAX(primary->shared_until[bit], now + lag);
         if (!(ours.flagged >> bit & 1))
@@ -90,7 +95,16 @@ void primary_state_note(struct primary_state *primary, const struct receiver *ow
 }
 
 bool primary_state_is_fresh(const struct primary_state *primary, usec_t now) {
-    return primary->stated_at && now < primary->stated_at + FOLLOW_SILENCE_MAX;
+    return primary->stated_at && !primary->is_away && now < primary->stated_at + FOLLOW_SILENCE_MAX;
+}
+
+/*
+ * A primary that left `follow` and the line together may return without its database, and would
+ * then answer in its late turn. But one that lacked data may only have been leaving its early turn.
+ */
+static bool primary_has_stopped(const struct primary_state *primary, struct shortfall ours) {
+    return primary->stated_at && primary->answered_at < primary->stated_at + STATEMENT_GAP_MAX &&
+           (!primary->lacking || !(ours.lost & ~primary->flagged));
 }
 
 bool standby_leaves_early_turn(const struct primary_state *primary, const struct receiver *own,
@@ -99,7 +113,7 @@ bool standby_leaves_early_turn(const struct primary_state *primary, const struct
     if (primary->loss == LOSS_UNTOUCHED)
         return false;
     if (!primary_state_is_fresh(primary, now))
-        return ours.lost || own->database.gate;
+        return (ours.lost && !primary_has_stopped(primary, ours)) || own->database.gate;
     uint64_t added = ours.flagged & ~primary->flagged, removed = primary->flagged & ~ours.flagged;
     /* It would show a sensor's fault too, if it could see it. */
     added &= ~(ours.broken & primary->lacking);
@@ -107,9 +121,12 @@ bool standby_leaves_early_turn(const struct primary_state *primary, const struct
     if (primary->forced & (~own->forced | primary->other_forces) ||
         (own->forced & ~primary->forced && !removed))
         return true;
-    for (unsigned bit = 0; bit < SHORTFALL_BITS && removed; bit++)
-        if (now < primary->shared_until[bit] ||
-            (!(ours.lost >> bit & 1) && now < primary->sound_at[bit] + ONSET_LAG))
+    /* Its grace time can end before its next statement. */
+    bool may_spare = removed || primary->lacking & ~ours.lacking & ~ours.flagged;
+    for (unsigned bit = 0; bit < SHORTFALL_BITS; bit++) {
+        bool is_new_fault = !(ours.lost >> bit & 1) && now < primary->sound_at[bit] + ONSET_LAG;
+        if ((removed && now < primary->shared_until[bit]) || (may_spare && is_new_fault))
             added &= ~(UINT64_C(1) << bit);
+    }
     return added;
 }

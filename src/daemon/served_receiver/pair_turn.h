@@ -40,7 +40,9 @@ bool primary_leaves_early_turn(const struct standby_state *standby, const struct
 
 /* What a standby knows of its primary at this moment, for one receiver. */
 struct primary_state {
-    usec_t stated_at; /* 0 while the primary is away, or states nothing */
+    usec_t stated_at;   /* 0 for never */
+    bool is_away;       /* `follow` has failed since */
+    usec_t answered_at; /* on the line */
     uint64_t flagged, lacking;
     uint32_t forced;
     uint32_t other_forces; /* the inputs that both have forced, but not alike */

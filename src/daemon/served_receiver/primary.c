@@ -5,7 +5,7 @@
 #include <string.h>
 
 void primary_note_away(struct primary *primary) {
-    primary->state.stated_at = 0;
+    primary->state.is_away = true;
     primary->settings.whole = false;
     primary->taken = 0;
 }

@@ -20,7 +20,7 @@
 
 /* A peer that was switched off says nothing, and only a new connection finds it again. */
 #define SILENCE_MAX (5 * USEC_PER_S)
-/* One that has worked is replaced sooner, but a gateway may take a second over a dead module. */
+/* One that was answering gets a new one sooner. A gateway may take a second over a dead module. */
 #define SILENCE_AFTER_REPLIES_MAX (1200 * USEC_PER_MS)
 #define EARLY_CLOSES_MAX 2
 
@@ -37,6 +37,7 @@ struct tcp_transport {
     bool connected, ready; /* ready once the delay has passed */
     usec_t ready_at;
     unsigned replies;      /* on this connection */
+    bool was_answering;    /* on any, since we last gave one up for its silence */
     unsigned early_closes; /* connections in a row that lost their second request */
     bool request_written;  /* and not yet answered */
     bool has_reported, lookup_failing;
@@ -139,6 +140,7 @@ static void handle_close(struct tcp_transport *self) {
 static void handle_frame(struct tcp_transport *self, const struct stream_item *item) {
     const struct transport_hooks *hooks = self->transport.hooks;
     self->unanswered_since = 0;
+    self->was_answering = true;
     if (++self->replies > 1)
         self->early_closes = 0;
     report_link(self, "");
@@ -272,10 +274,13 @@ static int send_request(struct transport *transport, const struct frame *request
     usec_t now = clock_now();
     bool never_connected = self->watch && !self->connected && self->peer.count > 1;
     usec_t silence = self->unanswered_since ? now - self->unanswered_since : 0;
-    if (self->replies > 0 && silence > SILENCE_AFTER_REPLIES_MAX)
+    usec_t delay = self->replies > 0 ? 0 : self->connect_delay;
+    if (self->connected && self->was_answering && silence > SILENCE_AFTER_REPLIES_MAX + delay) {
+        self->was_answering = false;
         disconnect(self);
-    else if (never_connected || silence > SILENCE_MAX + self->connect_delay)
+    } else if (never_connected || silence > SILENCE_MAX + delay) {
         move_to_next_address(self);
+    }
     self->addresses_left = self->peer.count - 1;
     self->request = *request;
     self->out_length = stream_encode(self->in.framing, request, ++self->transaction, self->out);

@@ -49,6 +49,8 @@ bool lost_modules_skip(const struct lost_modules *self, unsigned index, usec_t n
 }
 
 static usec_t extra_due(const struct lost_modules *self, const struct lost_module *module) {
+    if (module->last == TURN_REFUSED && module->ready_at)
+        return module->ready_at;
     usec_t due = module->tried_at + self->grace / TRIES_PER_GRACE;
     if (module->tried_at < self->returned_at)
         due = MIN(due, self->returned_at);

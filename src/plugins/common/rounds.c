@@ -69,6 +69,7 @@ static void begin_turn(struct rounds *rounds, unsigned index, bool extra) {
     rounds->turn.index = index;
     rounds->turn.began_at = clock_now();
     rounds->turn.extra = extra;
+    rounds->lost.modules[index].ready_at = 0;
     rounds->hooks->begin_turn(rounds->userdata, index);
 }
 

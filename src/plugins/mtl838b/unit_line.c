@@ -175,6 +175,8 @@ static void take_step(struct unit_line *line, enum unit_step step) {
         }
         /* One whose values are ageing is asked again out of turn, and not only a round later. */
         bool ageing = step == UNIT_DONE ? polled->unit.unsettled : polled->unit.has_former;
+        if (step == UNIT_DONE && ageing)
+            line->rounds.lost.modules[line->rounds.turn.index].ready_at = polled->unit.settled_at;
         rounds_end_turn(&line->rounds, ageing ? EXCEPTION_DEVICE_BUSY : 0);
     }
 }

@@ -183,12 +183,19 @@ void engineer_note_serving(unsigned side) {
         take_reply(reply);
 }
 
+static bool on_applied(json_t *reply) {
+    if (!on_edited(reply))
+        return false;
+    standby_note_applied(engineer.receiver);
+    return true;
+}
+
 void engineer_apply(unsigned receiver) {
     for (unsigned slot = 0; slot < SLOT_COUNT; slot++)
         expected.receivers[receiver].inputs[slot].edit_pending = true;
     let_gates_open();
     engineer.rewires = engineer.restarts_sources = false;
-    ask_primary("apply", receiver, NULL, on_edited);
+    ask_primary("apply", receiver, NULL, on_applied);
 }
 
 static struct expected_input *input_in_hand(void) {

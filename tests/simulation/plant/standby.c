@@ -29,6 +29,7 @@ static struct view {
     bool may_differ; /* and nothing but the engineer puts that right */
     bool may_keep;   /* its own database, so `follow` does not bring it up to date */
     bool editing;    /* the engineer is not done with both boxes */
+    bool applied;    /* on the primary, since it got another database */
     bool holds_lost_database, own_gate_closed, promoted;
     usec_t lost_at;
 } views[RECEIVER_COUNT];
@@ -116,13 +117,15 @@ static void forget_the_past(struct view *view) {
 }
 
 /*
- * Once the primary's new database has had a write, a standby that hears of it stops answering. Its
- * copy counts again if the primary loses that one too, but not where it lacks that write.
+ * Once the primary's new database has had a write or `apply`, a standby that hears of it stops
+ * answering. Its copy counts again if the primary loses that one too, but not where it lacks that
+ * write.
  */
 static void note_overwriting(struct view *view, const struct expected_receiver *receiver) {
     if (!view->may_keep || view->changed_at >= now - FOLLOW_LAG || state_is_unmounted)
         return;
     struct holdings kept = view->in_memory;
+    view->may_keep = !view->applied;
     for (unsigned slot = 0; slot < SLOT_COUNT; slot++) {
         const struct expected_input *input = &receiver->inputs[slot];
         if (input->count > 1 || same_settings(&input->known[0], &input->file))
@@ -215,6 +218,10 @@ void standby_note_confirm(unsigned receiver) {
     expected.receivers[receiver].unvouched |= views[receiver].promoted;
 }
 
+void standby_note_applied(unsigned receiver) {
+    views[receiver].applied = true;
+}
+
 void standby_note_ended(void) {
     bool disk_was_sound = !had_trouble(STANDBY, TROUBLE_DISK, now - 30 * SECOND);
     for (struct view *view = views; view < views + RECEIVER_COUNT; view++) {
@@ -244,6 +251,7 @@ void standby_note_other_database(unsigned receiver) {
     fall_behind(view);
     view->may_differ = true;
     view->may_keep = design.pair == PAIR_FOLLOW;
+    view->applied = false;
     hold_all(&view->in_memory, &view->kept);
     view->holds_lost_database = false;
     for (unsigned slot = 0; slot < SLOT_COUNT; slot++)
@@ -268,6 +276,7 @@ void standby_note_database_lost(unsigned side, unsigned receiver, bool damaged) 
     }
     fall_behind(view);
     view->may_differ = view->may_keep = view->holds_lost_database = true;
+    view->applied = false;
     view->lost_at = now;
 }
 

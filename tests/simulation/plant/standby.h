@@ -15,6 +15,7 @@ void standby_observe(void);
 
 void standby_note_checksum(unsigned receiver, usec_t asked_at);
 void standby_note_confirm(unsigned receiver);
+void standby_note_applied(unsigned receiver);
 void standby_note_ended(void);
 void standby_note_rewired(void);
 void standby_note_engineer_done(void);
