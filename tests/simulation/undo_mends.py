@@ -131,6 +131,8 @@ MENDS = [
      "(may_have_lost &&", "(false &&"),
     ("pair: a primary that has stopped gets no poll before it has stated", TURN,
      "return primary->stated_at && primary->answered_at", "return false && primary->answered_at"),
+    ("pair: nor before its statement is whole", "daemon/standby/follower.c",
+     "if (served->primary->taken) ", "if (true) "),
     ("pair: forces are copied", TAKE, "if (same_type && !current)", "if (false)"),
     ("pair: releases are copied", TAKE, "if (own && (state->", "if (false && (state->"),
     ("pair: the standby keeps a lost database", TAKE,

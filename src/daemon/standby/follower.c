@@ -147,9 +147,8 @@ static uint64_t fingerprint_of(const struct served_receiver *served, uint32_t st
     return fingerprint_add(FINGERPRINT_EMPTY, (const char *)parts, sizeof parts);
 }
 
-/* `forced` counts from the moment that its forces are copied, or we would leave a turn in between.
- */
-static void take_body(struct follower *self, uint32_t forced) {
+/* Its forces count from the moment that they are copied, or we would leave a turn in between. */
+static void take_body(struct follower *self, const struct statement_head *head) {
     struct served_receiver *served = current(self);
     struct statement statement;
     file_keys_of(&served->settings.options, &statement.keys);
@@ -159,7 +158,8 @@ static void take_body(struct follower *self, uint32_t forced) {
     }
     self->ports = statement.ports;
     memcpy(self->primary_has, statement.receivers, sizeof self->primary_has);
-    served->primary->state.forced = forced;
+    primary_state_note(&served->primary->state, &served->model, head->shortfall, clock_now());
+    served->primary->state.forced = head->forced;
     served->primary->not_copied = take_statement(served, &statement);
     compare_and_copy(served, self->receivers);
     served->primary->taken = fingerprint_of(served, self->fingerprint);
@@ -175,7 +175,8 @@ static void on_piece(struct follower *self, const struct frame *reply) {
         end_receiver(self, "gives a statement that this release cannot read");
         return;
     }
-    primary_state_note(&served->primary->state, &served->model, head.shortfall, clock_now());
+    if (served->primary->taken) /* after an absence, only the body tells whose database it has */
+        primary_state_note(&served->primary->state, &served->model, head.shortfall, clock_now());
     if (head.size == 0 && served->primary->taken == fingerprint_of(served, head.fingerprint)) {
         end_receiver(self, served->primary->not_copied);
         return;
@@ -192,7 +193,7 @@ static void on_piece(struct follower *self, const struct frame *reply) {
     if (self->length < head.size)
         ask_for_piece(self, (unsigned)self->length);
     else
-        take_body(self, head.forced);
+        take_body(self, &head);
 }
 
 static void lose_primary(struct follower *self, int result) {
