@@ -391,7 +391,7 @@ For one unit, it has the fields of _compared unit_.
 ## standby
 
 *ready* (boolean)
-	Whether it would answer for every receiver.
+	Whether it would give the values of every receiver.
 
 *not_ready.receiver* (number), *not_ready.reason* (text)
 	A list of the receivers for which it would not.

@@ -1482,7 +1482,7 @@ for 2 s is an event of the kind "problem", and so is its end.
 	In the last minute, a master has not waited for a pair's reply.
 
 *standby-not-ready* (warning)
-	The standby would not answer for a receiver.
+	The standby would not answer for a receiver, or only with exception 04.
 
 *follow-failed* (warning)
 	The standby cannot follow the primary.

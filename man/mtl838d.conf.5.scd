@@ -523,8 +523,8 @@ or device server. So *timeout_ms* must include the time on that line. A server
 that closes the connection after each reply needs no setting. Nor does a device
 that gives every Modbus TCP reply a length of 6.
 
-If a connection that has worked is silent for 1.2 seconds of asking, the daemon
-makes a new one. If a serial device gives no byte for 10 seconds of asking, the
+If a server that was answering is silent for 1.2 seconds of asking, the daemon
+makes a new connection, and then one every 5 seconds. If a serial device gives no byte for 10 seconds of asking, the
 daemon opens it again, as it does for a port with *silence_warning_s*.
 
 This example reads a module through a transparent device server:
@@ -698,7 +698,8 @@ A transmitter with a new scaling waits for one of the unit's own scans as well,
 and so does each transmitter after the unit's CONFIRM gate has been closed.
 Meanwhile the last values stand, up to *stale_after_ms*. So a master that
 changes a unit's settings every few seconds, or those of many units at once, can
-make their transmitters fail. They also fail, after the grace time, while the
+make their transmitters fail. So can a gate that closes for a second or two, where
+a round takes a second. They also fail, after the grace time, while the
 unit's CONFIRM gate is closed, or while a register from 40016 to 40064 has a
 value that the manual does not define. *status* names that register.
 
@@ -867,7 +868,9 @@ A module's neighbours stay live while one try of each silent module takes less
 than half of *stale_after_ms* in all. With the defaults, that is eight modules
 that go silent together; four on a line with libmodbus slaves; and two behind a
 gateway that takes a second to give up. On those two kinds of line, add
-*warm_up_ms* to that time. For more, raise *stale_after_ms*. Raise it too if
+*warm_up_ms* to that time. With *link_grace_ms* = 0 the first try has all its
+*retries*, and behind a gateway that gives no exception 0B each can take a second
+more. For more, raise *stale_after_ms*. Raise it too if
 modules with a *heartbeat* share a round of half a second or more, since each of
 their readings counts as one round older.
 

@@ -174,6 +174,21 @@ def test_the_standby_keeps_and_serves_the_database_that_the_primary_has_lost(rig
         is_healthy(primary), is_healthy(standby)
 
 
+def test_a_standby_whose_own_gate_is_closed_is_not_ready(rig):
+    with Pair(rig, keys=KEYS) as pair:
+        standby = pair.standby
+        stop_primary(pair)
+        standby.daemon.stop()
+        (standby.state / "receiver-001.db").write_bytes(b"broken")
+        standby.restart(await_reply=False)
+        closed = [{"receiver": 1, "reason": "its CONFIRM gate is closed"}]
+        wait_until(lambda: status(standby)["standby"]["not_ready"] == closed)
+        assert not is_ready(standby)
+        pair.primary.restart()
+        wait_until(lambda: is_ready(standby))
+        assert standby.b.gate_is_open()
+
+
 def test_a_primary_that_is_given_the_standby_s_database_is_followed_again(rig):
     with Pair(rig, keys=KEYS) as pair:
         primary, standby = pair.primary, pair.standby

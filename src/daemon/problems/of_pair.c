@@ -93,11 +93,13 @@ static void find_as_standby(struct problem_table *table, const struct served_rec
     if (primary && primary_state_is_fresh(&primary->state, clock_now()))
         find_other_forces(table, served);
     char why[SETTINGS_DIFFERENCE_SIZE];
+    if (!served->model.ready)
+        cause = problem_find(table, PROBLEM_TRANSMITTER_AWAITED, address);
+    else if (!served_receiver_is_behind(served, NULL))
+        cause = problem_find(table, PROBLEM_GATE_CLOSED, address);
     if (!standby_is_ready(served, why))
-        problem_add(table, PROBLEM_STANDBY_NOT_READY,
-                    served->model.ready ? cause
-                                        : problem_find(table, PROBLEM_TRANSMITTER_AWAITED, address),
-                    subject, "receiver %u: the standby is not ready: %s", address, why);
+        problem_add(table, PROBLEM_STANDBY_NOT_READY, cause, subject,
+                    "receiver %u: the standby is not ready: %s", address, why);
 }
 
 static void find_as_primary(struct problem_table *table, const struct served_receiver *served,

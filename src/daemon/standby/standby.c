@@ -52,9 +52,13 @@ void standby_review(struct standby *standby, const struct port_context *context,
 }
 
 bool standby_is_ready(const struct served_receiver *served, char why[SETTINGS_DIFFERENCE_SIZE]) {
-    if (served->model.ready)
-        return !served_receiver_is_behind(served, why);
-    snprintf(why, SETTINGS_DIFFERENCE_SIZE, "it is waiting for its transmitters");
+    if (served->model.ready && served_receiver_is_behind(served, why))
+        return false;
+    if (served->model.ready && !served->model.database.gate)
+        return true;
+    snprintf(why, SETTINGS_DIFFERENCE_SIZE, "%s",
+             served->model.ready ? "its CONFIRM gate is closed"
+                                 : "it is waiting for its transmitters");
     return false;
 }
 
@@ -73,7 +77,7 @@ void standby_tick(struct standby *standby, const struct port_context *context) {
             log_event(EVENT_STANDBY_READY, subject, "receiver %u: the standby is ready", address);
         else
             log_event(EVENT_STANDBY_NOT_READY, subject,
-                      "receiver %u: the standby is not ready, and will not answer: %s", address,
+                      "receiver %u: the standby is not ready, and gives no values: %s", address,
                       why);
     }
 }

@@ -25,7 +25,7 @@ void standby_clear(struct standby *standby);
 /* About once a second: logs each receiver that has become ready, or is ready no longer. */
 void standby_tick(struct standby *standby, const struct port_context *context);
 
-/* Whether we would answer for this receiver. If not, `why` says so. */
+/* Whether we would give this receiver's values. If not, `why` says so. */
 bool standby_is_ready(const struct served_receiver *served, char why[SETTINGS_DIFFERENCE_SIZE]);
 
 /* When a standby last asked for a statement; 0 for never. */
