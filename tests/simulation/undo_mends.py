@@ -33,6 +33,8 @@ MENDS = [
      "self->was_answering = true;", ""),
     ("replacing a connection that is silent from its start", "lib/master/tcp_transport.c",
      "self->connected && self->was_answering", "self->replies > 0"),
+    ("a reply on a new connection shows no quick gateway", "lib/master/master.c",
+     "link_was_replaced = true;", "link_was_replaced = false;"),
     ("reopening a deaf field adapter", "lib/master/serial_transport.c",
      "self->reopens = reopens;", ""),
     ("reopening a deaf port", "daemon/ports/serial_port.c",

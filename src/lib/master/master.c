@@ -151,6 +151,11 @@ static void on_resending(void *userdata, usec_t delay) {
     transaction_sent(&master->transaction, delay, clock_now());
 }
 
+static void on_replaced(void *userdata) {
+    struct master *master = userdata;
+    master->transaction.rest.link_was_replaced = true;
+}
+
 static void on_changed(void *userdata, const char *problem) {
     struct master *master = userdata;
     bool held = master->held;
@@ -187,7 +192,7 @@ static int open_transport(struct master *master, sd_event *loop,
                           const struct master_settings *settings) {
     static const struct transport_hooks hooks = {on_heard,     on_changed,      on_heard_late,
                                                  on_troubled,  on_name_changed, on_stray,
-                                                 on_resending, on_traffic};
+                                                 on_resending, on_replaced,     on_traffic};
     /* Readings must not go stale meanwhile; a device slower than this could not keep them fresh. */
     usec_t stale_after = settings->stale_after_ms * USEC_PER_MS;
     usec_t settle_time = MIN(settings->timeout_ms * USEC_PER_MS, stale_after / 2);

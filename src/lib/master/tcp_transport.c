@@ -266,12 +266,7 @@ static int on_lookup(UNUSED sd_event_source *resolver, int fd, UNUSED uint32_t e
     return 0;
 }
 
-static int send_request(struct transport *transport, const struct frame *request,
-                        usec_t *allowance) {
-    struct tcp_transport *self = (struct tcp_transport *)transport;
-    if (self->peer.count == 0)
-        return self->has_reported ? -ENODEV : -EINPROGRESS;
-    usec_t now = clock_now();
+static void give_up_if_silent(struct tcp_transport *self, usec_t now) {
     bool never_connected = self->watch && !self->connected && self->peer.count > 1;
     usec_t silence = self->unanswered_since ? now - self->unanswered_since : 0;
     usec_t delay = self->replies > 0 ? 0 : self->connect_delay;
@@ -280,7 +275,19 @@ static int send_request(struct transport *transport, const struct frame *request
         disconnect(self);
     } else if (never_connected || silence > SILENCE_MAX + delay) {
         move_to_next_address(self);
+    } else {
+        return;
     }
+    self->transport.hooks->replaced(self->transport.userdata);
+}
+
+static int send_request(struct transport *transport, const struct frame *request,
+                        usec_t *allowance) {
+    struct tcp_transport *self = (struct tcp_transport *)transport;
+    if (self->peer.count == 0)
+        return self->has_reported ? -ENODEV : -EINPROGRESS;
+    usec_t now = clock_now();
+    give_up_if_silent(self, now);
     self->addresses_left = self->peer.count - 1;
     self->request = *request;
     self->out_length = stream_encode(self->in.framing, request, ++self->transaction, self->out);

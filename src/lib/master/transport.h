@@ -25,6 +25,8 @@ struct transport_hooks {
     void (*stray)(void *userdata, const char *what);
     /* The last request will go out again after `delay`, so it may be answered twice. */
     void (*resending)(void *userdata, usec_t delay);
+    /* A silent connection was given up, so earlier requests may never have arrived. */
+    void (*replaced)(void *userdata);
     /* Each request as it goes out, and all that comes in but echoes and what heard() gets. */
     void (*traffic)(void *userdata, enum mtl838d_traffic kind, const uint8_t *bytes, size_t length);
 };

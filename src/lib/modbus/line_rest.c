@@ -51,8 +51,9 @@ void line_rest_note_reply(struct line_rest *self, bool gave_up, usec_t timeout, 
     uint8_t address = self->count > 0 ? self->waiting[self->count - 1].address : 0;
     if (self->may_queue && now > self->sent_at + timeout)
         line_rest_note_late_reply(self, address, gave_up, now);
-    else if (!self->gateway_needs && (gave_up || self->count > 1))
+    else if (!self->gateway_needs && (gave_up || (self->count > 1 && !self->link_was_replaced)))
         self->gateway_is_quick = true;
+    self->link_was_replaced = false;
     self->count = 0;
     self->heard_at = now;
     if (gave_up)

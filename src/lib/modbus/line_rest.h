@@ -12,6 +12,7 @@ struct line_rest {
     usec_t longest; /* 0 for no rests */
     bool may_queue; /* a gateway stands between us and several slaves */
     bool no_grace;  /* one failed read flags a slave, so a later round is too late for its test */
+    bool link_was_replaced; /* since the last reply, so the next shows nothing of a queue */
 
     unsigned count; /* of the requests since the last reply, of which these are the latest */
     struct {
