@@ -62,7 +62,8 @@ def test_the_check_and_the_report_know_the_same_scan_time(rig, sources, scan_ms,
 
 def test_the_report_has_a_table_of_delays_without_the_spare_inputs(rig):
     configure(rig, FILE_SOURCE, "open_delay_ms = 1500; damping_ms = 2000; alarm_delay_ms = 9000;")
-    assert re.search(r"TO ALARM\n +1 +TE-1 +unknown +1500 +7520 +17500\n$", report(rig))
+    assert re.search(r"TO ALARM\n +1 +TE-1 +unknown +1500 +7520 +17500\n.*are longer.*\n$",
+                     report(rig))
     assert inputs(rig)[1]["delays"] is None
 
 

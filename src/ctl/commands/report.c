@@ -146,7 +146,7 @@ static json_t *register_row(const json_t *input) {
 static void print_delays(const json_t *inputs) {
     json_auto_t *rows =
         json_pack("[[ssssss]]", "IN", "LABEL", "SCAN", "HOLD", "TO REGISTER", "TO ALARM");
-    bool any = false;
+    bool any = false, unknown = false;
     size_t channel;
     json_t *input;
     json_array_foreach (inputs, channel, input) {
@@ -154,6 +154,7 @@ static void print_delays(const json_t *inputs) {
         if (!json_is_object(delays))
             continue;
         any |= integer_at(delays, "alarm_ms") > 0;
+        unknown |= json_is_null(json_object_get(delays, "scan_ms"));
         json_t *row = json_pack("[os]", json_sprintf("%2lld", integer_at(input, "input")),
                                 text_at(input, "label"));
         static const char *const keys[] = {"scan_ms", "hold_ms", "register_ms", "alarm_ms"};
@@ -167,6 +168,9 @@ static void print_delays(const json_t *inputs) {
         return;
     puts("\n  The worst delays from the process, in ms; with damping, for 95% of a step:");
     print_table(TAKE(rows));
+    if (unknown)
+        puts(
+            "  With an unknown SCAN the real delays are longer: add twice the sensor's scan time.");
 }
 
 static void print_receiver(const json_t *receiver, const json_t *ports) {

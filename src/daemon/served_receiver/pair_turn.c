@@ -25,6 +25,9 @@
 #define RETURN_LAG (6 * USEC_PER_S)
 /* Between two statements, while `follow` works. */
 #define STATEMENT_GAP_MAX USEC_PER_S
+#define LOST_FRAME_TIME USEC_PER_S
+/* What lacks data for longer with no flag runs on its backup. */
+#define GRACE_TIME_MAX (10 * USEC_PER_S)
 #define ALL_BITS ((UINT64_C(1) << SHORTFALL_BITS) - 1)
 
 struct shortfall shortfall_of(const struct receiver *receiver) {
@@ -81,7 +84,11 @@ void primary_state_note(struct primary_state *primary, const struct receiver *ow
                         struct shortfall stated, usec_t now) {
     struct shortfall ours = shortfall_of(own);
     primary->stated_at = now;
-    primary->is_away = false;
+    primary->is_away = primary->is_stopped = false;
+    if (!(stated.lacking & ~stated.flagged))
+        primary->grace_began = 0;
+    else if (!primary->grace_began)
+        primary->grace_began = now;
     primary->flagged = stated.flagged;
     primary->lacking = stated.lacking;
     for (unsigned bit = 0; bit < SHORTFALL_BITS; bit++) {
@@ -99,12 +106,21 @@ bool primary_state_is_fresh(const struct primary_state *primary, usec_t now) {
 }
 
 /*
- * A primary that left `follow` and the line together may return without its database, and would
- * then answer in its late turn. But one that lacked data may only have been leaving its early turn.
+ * It may start without its database, and would then answer in its late turn. Its box can be
+ * reached, so its statement will soon tell. But one that has answered since has only lost its port.
  */
-static bool primary_has_stopped(const struct primary_state *primary, struct shortfall ours) {
-    return primary->stated_at && primary->answered_at < primary->stated_at + STATEMENT_GAP_MAX &&
-           (!primary->lacking || !(ours.lost & ~primary->flagged));
+static bool primary_is_to_start(const struct primary_state *primary) {
+    return primary->is_stopped && primary->stated_at &&
+           primary->answered_at < primary->stated_at + STATEMENT_GAP_MAX;
+}
+
+/* It has lacked data for longer than a lost frame costs, and may flag that before it states again.
+ */
+static bool primary_grace_may_end(const struct primary_state *primary, struct shortfall ours,
+                                  usec_t now) {
+    return primary->grace_began && primary->lacking & ~(ours.lacking | ours.flagged) &&
+           now >= primary->grace_began + LOST_FRAME_TIME &&
+           now < primary->grace_began + GRACE_TIME_MAX;
 }
 
 bool standby_leaves_early_turn(const struct primary_state *primary, const struct receiver *own,
@@ -113,7 +129,7 @@ bool standby_leaves_early_turn(const struct primary_state *primary, const struct
     if (primary->loss == LOSS_UNTOUCHED)
         return false;
     if (!primary_state_is_fresh(primary, now))
-        return (ours.lost && !primary_has_stopped(primary, ours)) || own->database.gate;
+        return (ours.lost && !primary_is_to_start(primary)) || own->database.gate;
     uint64_t added = ours.flagged & ~primary->flagged, removed = primary->flagged & ~ours.flagged;
     /* It would show a sensor's fault too, if it could see it. */
     added &= ~(ours.broken & primary->lacking);
@@ -121,8 +137,7 @@ bool standby_leaves_early_turn(const struct primary_state *primary, const struct
     if (primary->forced & (~own->forced | primary->other_forces) ||
         (own->forced & ~primary->forced && !removed))
         return true;
-    /* Its grace time can end before its next statement. */
-    bool may_spare = removed || primary->lacking & ~ours.lacking & ~ours.flagged;
+    bool may_spare = removed || primary_grace_may_end(primary, ours, now);
     for (unsigned bit = 0; bit < SHORTFALL_BITS; bit++) {
         bool is_new_fault = !(ours.lost >> bit & 1) && now < primary->sound_at[bit] + ONSET_LAG;
         if ((removed && now < primary->shared_until[bit]) || (may_spare && is_new_fault))

@@ -42,6 +42,8 @@ bool primary_leaves_early_turn(const struct standby_state *standby, const struct
 struct primary_state {
     usec_t stated_at;   /* 0 for never */
     bool is_away;       /* `follow` has failed since */
+    bool is_stopped;    /* and its box says that the daemon, or this receiver, is not serving */
+    usec_t grace_began; /* 0 while it lacks nothing that it has not flagged */
     usec_t answered_at; /* on the line */
     uint64_t flagged, lacking;
     uint32_t forced;

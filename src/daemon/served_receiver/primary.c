@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-void primary_note_away(struct primary *primary) {
+void primary_note_away(struct primary *primary, bool is_stopped) {
+    primary->state.is_stopped = is_stopped;
     primary->state.is_away = true;
     primary->settings.whole = false;
     primary->taken = 0;

@@ -14,7 +14,7 @@ struct primary {
 };
 
 /* `follow` has failed, or is no longer there. What we knew of its settings still stands. */
-void primary_note_away(struct primary *primary);
+void primary_note_away(struct primary *primary, bool is_stopped);
 
 /*
  * Makes *primary for a standby. On another box it frees it once no unconfirmed difference is left.

@@ -202,7 +202,7 @@ static void lose_primary(struct follower *self, int result) {
     self->plain_until = 0;
     for (self->address = 1; self->address <= ADDRESS_MAX; self->address++)
         if (current(self))
-            primary_note_away(current(self)->primary);
+            primary_note_away(current(self)->primary, master_is_refused(self->master));
     end_round(self);
 }
 
@@ -219,7 +219,7 @@ static void on_answered(void *userdata, int result, const struct frame *reply) {
         begin_pass(self);
     } else if (result > 0) {
         snprintf(why, sizeof why, "gives %s", master_explain(self->master, result));
-        primary_note_away(current(self)->primary);
+        primary_note_away(current(self)->primary, result == EXCEPTION_NO_SUCH_UNIT);
         end_receiver(self, result == EXCEPTION_NO_SUCH_UNIT
                                ? "is missing, or is waiting for its transmitters"
                                : why);

@@ -6,9 +6,13 @@
 /* The keys and the ports change only with a reload or a start. */
 static uint32_t fingerprint_of(const struct served_receiver *served) {
     const struct database *database = &served->model.database;
-    const uint64_t rest[] = {database->gate,         database->cstore,
-                             database->origin.id,    served->times_configured,
-                             served->forces.changes, served->standby.started_at};
+    const uint64_t rest[] = {database->gate,
+                             database->cstore,
+                             database->origin.id,
+                             database->origin.first_settings,
+                             served->times_configured,
+                             served->forces.changes,
+                             served->standby.started_at};
     uint64_t fingerprint = fingerprint_add(FINGERPRINT_EMPTY, (const char *)database->holding,
                                            sizeof database->holding);
     return (uint32_t)(fingerprint_add(fingerprint, (const char *)rest, sizeof rest) >> 16);

@@ -25,7 +25,7 @@ void standby_configure(struct standby *standby, struct port_context *context,
             if (served)
                 forget_standby(&served->standby);
             if (served && served->primary) {
-                primary_note_away(served->primary);
+                primary_note_away(served->primary, false);
                 served->primary->state = (struct primary_state){0};
             }
         }

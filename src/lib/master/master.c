@@ -261,6 +261,10 @@ bool master_hears_another(const struct master *master) {
     return master && (master->shared || master->transport->occupied);
 }
 
+bool master_is_refused(const struct master *master) {
+    return master->transport->refused;
+}
+
 const char *master_strerror(int result) {
     static _Thread_local char text[64];
     if (result < 0)

@@ -57,6 +57,8 @@ void master_ask_once(struct master *master, const struct frame *request);
 
 /* True if the problem that changed() was last told is another master. */
 bool master_hears_another(const struct master *master);
+/* True if the peer's host has refused the last try to connect. */
+bool master_is_refused(const struct master *master);
 
 /* A result in words, in a buffer that lasts until the thread's next call. */
 const char *master_strerror(int result);

@@ -184,7 +184,7 @@ int serial_transport_new(sd_event *loop, const char *device, const struct serial
     struct serial_transport *self = calloc(1, sizeof *self);
     if (!self)
         return -ENOMEM;
-    self->transport = (struct transport){send_request, destroy, hooks, userdata, false};
+    self->transport = (struct transport){send_request, destroy, hooks, userdata, false, false};
     self->serial = *serial;
     self->settle_time = settle_time;
     self->reopens = reopens;

@@ -111,6 +111,7 @@ static void report_no_connection(struct tcp_transport *self, int error) {
 static void finish_connecting(struct tcp_transport *self, int fd) {
     int error = 0;
     getsockopt(fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
+    self->transport.refused = error == ECONNREFUSED;
     if (error) {
         if (!move_to_next_address(self) || start_connecting(self) < 0)
             report_no_connection(self, error);
@@ -226,6 +227,7 @@ static int start_connecting(struct tcp_transport *self) {
     do
         r = connect_to(self, &self->peer.addresses[self->address_index]);
     while (r < 0 && move_to_next_address(self));
+    self->transport.refused = r == -ECONNREFUSED;
     if (r < 0)
         return r;
     self->unanswered_since = clock_now();
@@ -319,10 +321,11 @@ int tcp_transport_new(sd_event *loop, const struct endpoint *peer, enum framing 
     struct tcp_transport *self = malloc(sizeof *self);
     if (!self)
         return -ENOMEM;
-    *self = (struct tcp_transport){.transport = {send_request, destroy, hooks, userdata, false},
-                                   .loop = loop,
-                                   .connect_delay = connect_delay,
-                                   .in = {.framing = framing}};
+    *self =
+        (struct tcp_transport){.transport = {send_request, destroy, hooks, userdata, false, false},
+                               .loop = loop,
+                               .connect_delay = connect_delay,
+                               .in = {.framing = framing}};
     int r = timer_new(loop, on_ready, self, &self->delay_timer);
     if (!peer->name[0])
         self->peer = (struct lookup){.count = 1, .addresses = {peer->address}};

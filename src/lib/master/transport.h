@@ -41,6 +41,7 @@ struct transport {
     const struct transport_hooks *hooks;
     void *userdata;
     bool occupied; /* by another master, as far as troubled() has been told */
+    bool refused;  /* the last try to connect */
 };
 
 /* Calls the traffic() hook. */

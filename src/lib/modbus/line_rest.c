@@ -49,9 +49,11 @@ usec_t line_rest_note_request(struct line_rest *self, uint8_t address, usec_t se
 
 void line_rest_note_reply(struct line_rest *self, bool gave_up, usec_t timeout, usec_t now) {
     uint8_t address = self->count > 0 ? self->waiting[self->count - 1].address : 0;
+    /* With a grace time, a late reply corrects a wrong guess before anything is flagged. */
+    bool shows_no_queue = self->count > 1 && !(self->no_grace && self->link_was_replaced);
     if (self->may_queue && now > self->sent_at + timeout)
         line_rest_note_late_reply(self, address, gave_up, now);
-    else if (!self->gateway_needs && (gave_up || (self->count > 1 && !self->link_was_replaced)))
+    else if (!self->gateway_needs && (gave_up || shows_no_queue))
         self->gateway_is_quick = true;
     self->link_was_replaced = false;
     self->count = 0;

@@ -21,8 +21,7 @@ struct lost_modules {
     struct lost_module {
         enum turn_result last;
         usec_t lost_at, grace_ends, tried_at;
-        usec_t
-            ready_at; /* the owner sets it, if it knows that only a turn from then on can succeed */
+        usec_t ready_at; /* the owner sets it, if it knows better when to ask again */
         struct pace pace;
         usec_t failed_total; /* at its last turn */
     } modules[LINE_MODULES_MAX];

@@ -8,10 +8,18 @@
 #include <string.h>
 
 #define GATE_PROBLEM "its CONFIRM gate is closed"
+/* A closed gate's try costs little, and the wait for the outputs begins only once it is seen open.
+ */
+#define GATE_TRY_INTERVAL (100 * USEC_PER_MS)
+#define GATE_QUICK_TRIES 8
 #define RESTLESS_PROBLEM "its settings or its alarms keep changing, or are read too slowly"
 
 static struct polled_unit *in_turn(const struct unit_line *line) {
     return &line->units[line->rounds.turn.index];
+}
+
+static void ask_again_at(struct unit_line *line, usec_t time) {
+    line->rounds.lost.modules[line->rounds.turn.index].ready_at = time;
 }
 
 static void lose_transmitter(const struct unit_line *line, const struct polled_unit *polled,
@@ -136,6 +144,8 @@ static void note_closed_gate(struct unit_line *line) {
     if (set_problem(line, in_turn(line), GATE_PROBLEM))
         line->host->set_cause(line->host, ONLY_LINE, in_turn(line)->unit.address,
                               MTL838D_GATE_CLOSED);
+    if (in_turn(line)->unit.closed_turns <= GATE_QUICK_TRIES)
+        ask_again_at(line, clock_now() + GATE_TRY_INTERVAL);
     refuse(line, GATE_PROBLEM, EXCEPTION_DEVICE_FAILURE);
 }
 
@@ -176,7 +186,7 @@ static void take_step(struct unit_line *line, enum unit_step step) {
         /* One whose values are ageing is asked again out of turn, and not only a round later. */
         bool ageing = step == UNIT_DONE ? polled->unit.unsettled : polled->unit.has_former;
         if (step == UNIT_DONE && ageing)
-            line->rounds.lost.modules[line->rounds.turn.index].ready_at = polled->unit.settled_at;
+            ask_again_at(line, polled->unit.settled_at);
         rounds_end_turn(&line->rounds, ageing ? EXCEPTION_DEVICE_BUSY : 0);
     }
 }
