@@ -868,11 +868,14 @@ A module's neighbours stay live while one try of each silent module takes less
 than half of *stale_after_ms* in all. With the defaults, that is eight modules
 that go silent together; four on a line with libmodbus slaves; and two behind a
 gateway that takes a second to give up. On those two kinds of line, add
-*warm_up_ms* to that time. With *link_grace_ms* = 0 the first try has all its
-*retries*, and behind a gateway that gives no exception 0B each can take a second
-more. For more, raise *stale_after_ms*. Raise it too if
+*warm_up_ms* to that time. For more, raise *stale_after_ms*. Raise it too if
 modules with a *heartbeat* share a round of half a second or more, since each of
 their readings counts as one round older.
+
+Behind a gateway that gives no exception 0B, an outage takes up to 3 seconds more
+until the daemon has learnt how long the gateway waits. Seven silent modules can
+then make a neighbour stale, or two with *link_grace_ms* = 0, whose first tries
+have all their *retries*. Add 3000 to *stale_after_ms* there.
 
 # RECEIVERS
 

@@ -114,8 +114,7 @@ static bool primary_is_to_start(const struct primary_state *primary) {
            primary->answered_at < primary->stated_at + STATEMENT_GAP_MAX;
 }
 
-/* It has lacked data for longer than a lost frame costs, and may flag that before it states again.
- */
+/* It has lacked data for more than a lost frame, and may flag that before it states again. */
 static bool primary_grace_may_end(const struct primary_state *primary, struct shortfall ours,
                                   usec_t now) {
     return primary->grace_began && primary->lacking & ~(ours.lacking | ours.flagged) &&
