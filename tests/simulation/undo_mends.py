@@ -139,6 +139,8 @@ MENDS = [
      "if (served->primary->taken) ", "if (true) "),
     ("pair: 'apply' is stated though no register changes", "daemon/standby/give_statement.c",
      "database->origin.first_settings,", ""),
+    ("pair: a standby with a new flag asks before its turn", TURN,
+     "if (added >> bit & 1 &&", "if (false && added &&"),
     ("pair: forces are copied", TAKE, "if (same_type && !current)", "if (false)"),
     ("pair: releases are copied", TAKE, "if (own && (state->", "if (false && (state->"),
     ("pair: the standby keeps a lost database", TAKE,

@@ -26,6 +26,9 @@ struct port_context {
     bool (*give_statement)(void *userdata, struct served_receiver *served,
                            const struct frame *request, struct frame *reply);
     void *give_statement_userdata;
+    /* Has a standby ask its primary now, so that it knows more by its turn. NULL on other boxes. */
+    void (*ask_primary)(void *userdata);
+    void *ask_primary_userdata;
     /* NULL while nobody listens. A frame comes as its address and PDU. */
     void (*trace)(void *userdata, const struct port *port, enum traffic kind, const uint8_t *bytes,
                   size_t length);

@@ -47,8 +47,18 @@ static void note_bad_bytes(struct serial_port *serial, size_t length) {
     serial->ack_bytes_wanted -= MIN(length, serial->ack_bytes_wanted);
 }
 
+static void prepare_for_turn(const struct port *port, uint8_t address) {
+    const struct port_context *context = port->context;
+    const struct served_receiver *served = port_receiver(port, address);
+    if (context->ask_primary && served && served->primary &&
+        standby_needs_statement(&served->primary->state, &served->model, clock_now()))
+        context->ask_primary(context->ask_primary_userdata);
+}
+
 static void on_heard(void *userdata, const struct frame *frame) {
     struct port *port = userdata;
+    if (port->settings.role == ROLE_STANDBY)
+        prepare_for_turn(port, frame->address);
     await_acknowledgement(userdata, frame);
     line_diagnosis_good_frame(&port->diagnosis, port->ours[frame->address], clock_now());
     port_heard(port, frame);

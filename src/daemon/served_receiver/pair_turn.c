@@ -144,3 +144,13 @@ bool standby_leaves_early_turn(const struct primary_state *primary, const struct
     }
     return added;
 }
+
+bool standby_needs_statement(const struct primary_state *primary, const struct receiver *own,
+                             usec_t now) {
+    uint64_t added =
+        primary_state_is_fresh(primary, now) ? shortfall_of(own).flagged & ~primary->flagged : 0;
+    for (unsigned bit = 0; bit < SHORTFALL_BITS; bit++)
+        if (added >> bit & 1 && now < primary->sound_at[bit] + STATEMENT_GAP_MAX)
+            return true;
+    return false;
+}

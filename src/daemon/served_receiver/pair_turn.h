@@ -65,3 +65,6 @@ bool primary_state_is_fresh(const struct primary_state *primary, usec_t now);
 
 bool standby_leaves_early_turn(const struct primary_state *primary, const struct receiver *own,
                                usec_t now);
+/* At a request: a flag of ours is so new that the primary may have changed since it last stated. */
+bool standby_needs_statement(const struct primary_state *primary, const struct receiver *own,
+                             usec_t now);

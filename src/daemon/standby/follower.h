@@ -34,5 +34,5 @@ int follower_new(sd_event *loop, const struct standby_settings *settings,
                  struct served_receiver *const *receivers, struct follower **follower);
 void follower_free(struct follower *follower);
 
-/* After a reload: it does not wait for the next round. */
+/* It does not wait for the next round. */
 void follower_hurry(struct follower *follower);

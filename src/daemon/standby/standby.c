@@ -14,6 +14,12 @@ static void forget_standby(struct standby_state *state) {
                                     .database_is_new = state->database_is_new};
 }
 
+static void ask_primary(void *userdata) {
+    const struct standby *standby = userdata;
+    if (standby->follower)
+        follower_hurry(standby->follower);
+}
+
 void standby_configure(struct standby *standby, struct port_context *context,
                        const struct standby_settings *settings) {
     if (standby->settings.is_standby != settings->is_standby ||
@@ -31,6 +37,8 @@ void standby_configure(struct standby *standby, struct port_context *context,
         }
     }
     context->is_standby = settings->is_standby;
+    context->ask_primary = settings->is_standby ? ask_primary : NULL;
+    context->ask_primary_userdata = standby;
     if (!settings->follow[0] || standby->follower)
         return;
     int r = follower_new(context->loop, &standby->settings, context->receivers, &standby->follower);
@@ -47,8 +55,7 @@ void standby_review(struct standby *standby, const struct port_context *context,
         if (served && !has_paired_port) /* its standby may be gone for good */
             forget_standby(&served->standby);
     }
-    if (standby->follower)
-        follower_hurry(standby->follower);
+    ask_primary(standby);
 }
 
 bool standby_is_ready(const struct served_receiver *served, char why[SETTINGS_DIFFERENCE_SIZE]) {
