@@ -79,7 +79,7 @@ static void keep_row(struct io_list *list, const struct io_row rows[READING_COUN
         return;
     }
     size_t size = sizeof **kept;
-    for (unsigned i = 0; i < READING_COUNT * COLUMN_COUNT; i++)
+    for (unsigned i = 0; i < (unsigned)READING_COUNT * COLUMN_COUNT; i++)
         size += strlen(rows[i / COLUMN_COUNT].cells[i % COLUMN_COUNT]) + 1;
     *kept = malloc(size);
     if (!*kept) {
@@ -88,7 +88,7 @@ static void keep_row(struct io_list *list, const struct io_row rows[READING_COUN
     }
     (*kept)->number = row->number;
     char *end = (*kept)->cells;
-    for (unsigned i = 0; i < READING_COUNT * COLUMN_COUNT; i++)
+    for (unsigned i = 0; i < (unsigned)READING_COUNT * COLUMN_COUNT; i++)
         end = stpcpy(end, rows[i / COLUMN_COUNT].cells[i % COLUMN_COUNT]) + 1;
     for (enum reading reading = 0; reading < READING_COUNT; reading++)
         note_figures(list, &rows[reading], reading);
