@@ -110,8 +110,8 @@ const struct problem_kind_row problem_kinds[PROBLEM_KIND_COUNT] = {
                                 NULL},
     [PROBLEM_UNIT_DIFFERS] = {"unit-differs", PROBLEM_NOTICE, KIND_OF_RECEIVER | KIND_LOGGED,
                               "If the unit's are the newer, put them in this box's file. Otherwise "
-                              "give it this box's with "
-                              "'mtl838ctl push', before a master goes back to it.",
+                              "give it this box's with 'mtl838ctl push', before a master goes "
+                              "back to it.",
                               NULL},
     [PROBLEM_SHADOW_DIFFERS] = {"shadow-differs", PROBLEM_NOTICE, KIND_OF_RECEIVER,
                                 "The master gets the unit's replies, and not ours. 'mtl838ctl "

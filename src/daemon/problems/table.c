@@ -134,8 +134,8 @@ static void log_problem(struct problem_table *table, const struct problem *probl
         log_event(EVENT_PROBLEM_ENDED, subject, "%s after %s: %s%s", end, lasted, problem->text,
                   affected);
     else
-        log_event(EVENT_FAULT_BEGAN + row->severity, subject, "problem: %s%s", problem->text,
-                  affected);
+        log_event(EVENT_FAULT_BEGAN + (unsigned)row->severity, subject, "problem: %s%s",
+                  problem->text, affected);
 }
 
 struct sorted {

@@ -275,7 +275,8 @@ uint32_t primary_settings_difference(const struct primary_settings *self,
                               : 0;
         if (why && inputs && !difference)
             explain_key(own, key, inputs, why);
-        difference = inputs ? add_item(difference, HOLDING_COUNT + key, inputs) : difference;
+        difference =
+            inputs ? add_item(difference, HOLDING_COUNT + (unsigned)key, inputs) : difference;
     }
     if (difference || !checksum_differs(self, own))
         return difference;

@@ -13,7 +13,8 @@
 static const char *const names[] = {"B",     "E",    "J",     "K",     "N",
                                     "R",     "S",    "T",     "Pt100", "Pt100-3911",
                                     "Ni120", "Cu10", "Pt200", "Pt500", "Pt1000"};
-_Static_assert(ARRAY_LENGTH(names) == THERMOCOUPLE_COUNT + RTD_CURVE_COUNT, "a sensor has no name");
+_Static_assert(ARRAY_LENGTH(names) == THERMOCOUPLE_COUNT + (unsigned)RTD_CURVE_COUNT,
+               "a sensor has no name");
 
 uint32_t sensors_by_name(const char *name) {
     for (size_t i = 0; i < ARRAY_LENGTH(names); i++)
@@ -48,6 +49,6 @@ void sensors_text(uint32_t sensors, char text[SENSORS_TEXT_SIZE]) {
 
 const char *sensor_name(const struct input_type *type, enum rtd_curve curve) {
     return type->kind == KIND_THERMOCOUPLE ? names[type->thermocouple]
-           : type->kind == KIND_RTD        ? names[THERMOCOUPLE_COUNT + curve]
+           : type->kind == KIND_RTD        ? names[THERMOCOUPLE_COUNT + (unsigned)curve]
                                            : NULL;
 }

@@ -104,7 +104,8 @@ void section_conditions(struct section *section, const char *key, struct place o
 }
 
 static void read_sensors(struct section *section, struct conversion *conversion) {
-    struct entries names = section_entries(section, "sensor", THERMOCOUPLE_COUNT + RTD_CURVE_COUNT);
+    struct entries names =
+        section_entries(section, "sensor", THERMOCOUPLE_COUNT + (unsigned)RTD_CURVE_COUNT);
     if (names.setting)
         conversion->sensors = 0;
     for (unsigned i = 0; i < names.count; i++) {

@@ -8,8 +8,7 @@
 #include <string.h>
 
 #define GATE_PROBLEM "its CONFIRM gate is closed"
-/* A closed gate's try costs little, and the wait for the outputs begins only once it is seen open.
- */
+/* Such a try costs little, and the wait for the outputs begins only once the gate is seen open. */
 #define GATE_TRY_INTERVAL (100 * USEC_PER_MS)
 #define GATE_QUICK_TRIES 8
 #define RESTLESS_PROBLEM "its settings or its alarms keep changing, or are read too slowly"
